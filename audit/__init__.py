@@ -1,0 +1,1 @@
+"""Audit population projection workbooks."""

@@ -1,0 +1,1 @@
+"""Each check takes evidence and gives findings."""

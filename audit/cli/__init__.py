@@ -1,0 +1,1 @@
+"""The sdc-audit command: arguments and printing only."""

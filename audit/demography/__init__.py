@@ -1,0 +1,1 @@
+"""Demographic methods as pure functions on arrays. No files, no spreadsheets."""

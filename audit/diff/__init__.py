@@ -1,0 +1,1 @@
+"""From two versions of a workbook to the edits between them and their effects."""

@@ -1,0 +1,1 @@
+"""From a pattern of gaps to its simplest cause."""

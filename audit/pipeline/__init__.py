@@ -1,0 +1,1 @@
+"""The order of an audit: load, map, check, merge, and report."""

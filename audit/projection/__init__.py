@@ -1,0 +1,1 @@
+"""Projections and rates made from source data, with no workbook."""

@@ -1,0 +1,1 @@
+"""From results to the terminal, HTML, Excel, Markdown and JSON."""

@@ -1,0 +1,1 @@
+"""Published projection studies: their data, their methods and their slips."""

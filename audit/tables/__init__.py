@@ -1,0 +1,1 @@
+"""Labelled tables, and reading them from CSV, Excel and PDF."""

@@ -1,0 +1,1 @@
+"""Cells, formulas, links and recalculation. Knows no demography."""
