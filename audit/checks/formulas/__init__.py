@@ -1,0 +1,1 @@
+"""Checks on formulas that need no mapping."""
