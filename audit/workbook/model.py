@@ -39,6 +39,8 @@ class Sheet:
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    filtered: bool = False
+    """A filter is in force, so some of the hidden rows may be hidden by it."""
 
     def formula_text(self, row: int, column: int) -> str | None:
         formula = self.formulas.get((row, column))
@@ -65,6 +67,19 @@ class DefinedName:
     """The sheet that it is local to."""
 
 
+@dataclass(frozen=True)
+class ExcelTable:
+    """A named table, which formulas reach as `Name[Column]`."""
+
+    name: str
+    sheet: str
+    box: Box
+    """With its header and totals."""
+    columns: tuple[str, ...]
+    header_rows: int = 1
+    totals_rows: int = 0
+
+
 @dataclass(eq=False)
 class Link:
     """Another workbook that formulas refer to, with the values last read from it."""
@@ -73,6 +88,7 @@ class Link:
     """For showing only. It is never opened."""
     file_name: str
     sheets: dict[str, Sheet] = field(default_factory=dict)
+    names: list[DefinedName] = field(default_factory=list)
 
 
 @dataclass(eq=False)
@@ -88,6 +104,12 @@ class Workbook:
     date_1904: bool = False
     formulas_unread: str | None = None
     """Why only values could be read, where that is so."""
+    tables: list[ExcelTable] = field(default_factory=list)
+    iteration_limit: int = 100
+    iteration_change: float = 0.001
+    precision_as_displayed: bool = False
+    converted: bool = False
+    """LibreOffice translated the formulas from another format."""
 
     @property
     def name(self) -> str:

@@ -1,0 +1,26 @@
+"""The largest workbook that is read. A 3,144-county projection takes about a quarter of each size."""
+
+import re
+
+UNPACKED_BYTES = 2_000_000_000
+PART_BYTES = 200_000_000
+"""For a part that is read whole: anything but a sheet's cells."""
+CELLS = 20_000_000
+NESTING = 200
+"""Brackets within brackets. Excel itself stops at 64 nested functions."""
+FORMULA_LENGTH = 32_768
+"""Excel itself stops at 8,192 characters."""
+
+_BRACKET = re.compile(r""""[^"]*"|'[^']*'|([()])""")
+
+
+def check_formula(text: str) -> None:
+    """Raise ValueError for a formula past the limits."""
+    if len(text) > FORMULA_LENGTH:
+        raise ValueError(f"the formula has {len(text):,} characters, and the limit is {FORMULA_LENGTH:,}")
+    if text.count("(") > NESTING:
+        depth = 0
+        for bracket in _BRACKET.findall(text):
+            depth += (bracket == "(") - (bracket == ")")
+            if depth > NESTING:
+                raise ValueError(f"the formula's brackets are nested past the limit of {NESTING} levels")

@@ -1,0 +1,173 @@
+"""Raw cells become a sheet's values and formulas."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from datetime import datetime
+
+from audit.errors import InputError
+from audit.workbook import limits
+from audit.workbook.address import LAST_COLUMN, Box, Position, parse_position, quote_sheet
+from audit.workbook.dates import serial_number
+from audit.workbook.formula import Formula, parse_formula
+from audit.workbook.model import ErrorValue, Sheet, Value
+from audit.workbook.xlsx import scan
+from audit.workbook.xlsx.package import Package, decode_text, is_true
+
+
+class _Positions(dict[str, Position]):
+    """One tuple for each address, shared by all sheets."""
+
+    def __missing__(self, address: str) -> Position:
+        position = self[address] = parse_position(address)
+        return position
+
+
+class SheetReader:
+    """Reads the sheets of one workbook, so that equal formulas are one object throughout."""
+
+    def __init__(self, package: Package, strings: list[str], date_styles: set[str], date_1904: bool) -> None:
+        self._package = package
+        self._strings = strings
+        self._date_styles = date_styles
+        self._date_1904 = date_1904
+        self._positions = _Positions()
+        self._formulas: dict[Formula, Formula] = {}
+        self._kinds: dict[str, str] = {}
+
+    def read(self, name: str, part: str) -> Sheet:
+        try:
+            with self._package.open(part) as stream:
+                layout = scan.Layout()
+                sheet = self._fill(Sheet(name), scan.match_cells(stream, layout))
+                return _laid_out(sheet, layout)
+        except scan.IrregularSheetError:
+            with self._package.open(part) as stream:
+                layout = scan.Layout()
+                sheet = self._fill(Sheet(name), scan.parse_cells(stream, layout))
+                return _laid_out(sheet, layout)
+
+    def _fill(self, sheet: Sheet, batches: Iterator[list[scan.RawCell]]) -> Sheet:
+        values, formulas, positions, kinds = sheet.values, sheet.formulas, self._positions, self._kinds
+        filled = _FormulaReader(sheet, self._formulas)
+        isfinite = math.isfinite
+        for batch in batches:
+            try:
+                for address, stated, tag, text, stored in batch:
+                    position = positions[address]
+                    if tag and (formula := filled.read(position, tag, text)):
+                        formulas[position] = formula
+                    kind = kinds.get(stated) or self._kind(stated)
+                    if kind == "n":
+                        if stored:
+                            number = float(stored)
+                            values[position] = number if isfinite(number) else ErrorValue("#NUM!")
+                    elif stored or (tag and kind == "str"):
+                        values[position] = self._value(kind, stored)
+                        if kind in ("date", "d"):
+                            sheet.dates.add(position)
+            except ValueError as error:
+                cause = str(error).replace(
+                    "could not convert string to float", "the stored number is damaged"
+                )
+                raise InputError(
+                    cause[:200], self._package.path, f"{quote_sheet(sheet.name)}!{address}"
+                ) from None
+        if orphan := filled.finish():
+            cause = "the file is damaged: the cell shares a formula that the file does not hold"
+            raise InputError(cause, self._package.path, f"{quote_sheet(sheet.name)}!{Box(*orphan, *orphan)}")
+        return sheet
+
+    def _kind(self, stated: str) -> str:
+        found = scan.attributes(stated)
+        kind = found.get("t", "n")
+        self._kinds[stated] = "date" if kind == "n" and found.get("s", "0") in self._date_styles else kind
+        return self._kinds[stated]
+
+    def _value(self, kind: str, stored: str) -> Value:
+        if kind == "s":
+            if not stored.strip().isdigit() or int(stored) >= len(self._strings):
+                raise ValueError("the file is damaged: the cell's text is missing from it")
+            return self._strings[int(stored)]
+        if kind == "d":
+            moment = stored if "-" in stored[:5] else f"1899-12-31T{stored.lstrip('T')}"
+            return serial_number(datetime.fromisoformat(moment), self._date_1904 and moment is stored)
+        return plain_value(kind, scan.unescape(stored))
+
+
+def plain_value(kind: str, stored: str) -> Value:
+    """A value of a kind that needs nothing else from the workbook."""
+    if kind in ("n", "date"):
+        return float(stored) if math.isfinite(float(stored)) else ErrorValue("#NUM!")
+    if kind == "b":
+        return is_true(stored.strip().lower())
+    return ErrorValue(stored) if kind == "e" else decode_text(stored)
+
+
+class _FormulaReader:
+    """One sheet's formulas. Most are a neighbour's filled across or down, and need no parsing."""
+
+    def __init__(self, sheet: Sheet, known: dict[Formula, Formula]) -> None:
+        self._sheet = sheet
+        self._known = known
+        self._left: Formula | None = None
+        self._above: dict[int, Formula] = {}
+        self._tags: dict[str, dict[str, str]] = {}
+        self._shared: dict[str | None, Formula] = {}
+        self._waiting: dict[Position, str | None] = {}
+
+    def read(self, position: Position, tag: str, text: str) -> Formula | None:
+        stated = self._tags.get(tag)
+        if stated is None:
+            stated = self._tags[tag] = scan.attributes(tag)
+        kind = stated.get("t")
+        if kind == "dataTable":
+            text = _data_table(stated)
+        elif not text:
+            formula = self._shared.get(stated.get("si"))
+            if formula is None and kind == "shared":
+                self._waiting[position] = stated.get("si")
+            return formula
+        row, column = position
+        text = "=" + (scan.unescape(text) if "&" in text else text)
+        formula = self._left
+        if formula is None or formula.text(row, column) != text:
+            formula = self._above.get(column)
+            if formula is None or formula.text(row, column) != text:
+                limits.check_formula(text)
+                formula = parse_formula(decode_text(text[1:]), row, column)
+                formula = self._above[column] = self._known.setdefault(formula, formula)
+            self._left = formula
+        if kind == "shared":
+            self._shared[stated.get("si", "")] = formula
+        elif kind in ("array", "dataTable"):
+            self._sheet.arrays[position] = Box.parse(stated["ref"]) if "ref" in stated else Box(*position * 2)
+        return formula
+
+    def finish(self) -> Position | None:
+        """Fill the cells that came before the formula they share. Returns one that has none."""
+        for position, number in self._waiting.items():
+            if number not in self._shared:
+                return position
+            self._sheet.formulas[position] = self._shared[number]
+        return None
+
+
+def _data_table(stated: dict[str, str]) -> str:
+    """A what-if table has no formula in the file. This is what Excel shows for it."""
+    first, second = stated.get("r1", ""), stated.get("r2", "")
+    return f"TABLE({first},{second})" if second or is_true(stated.get("dtr")) else f"TABLE(,{first})"
+
+
+def _laid_out(sheet: Sheet, layout: scan.Layout) -> Sheet:
+    sheet.hidden_rows = layout.hidden_rows
+    for columns in layout.root.iterfind("{*}cols/{*}col"):
+        if is_true(columns.get("hidden")):
+            first, last = max(int(columns.attrib["min"]), 1), min(int(columns.attrib["max"]), LAST_COLUMN)
+            sheet.hidden_columns.update(range(first, last + 1))
+    sheet.merged = [
+        Box.parse(each.attrib["ref"]) for each in layout.root.iterfind("{*}mergeCells/{*}mergeCell")
+    ]
+    sheet.filtered = layout.root.find("{*}autoFilter/{*}filterColumn") is not None
+    return sheet
