@@ -20,8 +20,9 @@ class Method:
 
     male_share: float
     """Boys as a share of all births."""
-    mothers: Literal["starting", "mean"] = "mean"
-    """Who bears children: the women at the start, or the mean of them and their survivors."""
+    mothers: Literal["starting", "mean", "mean_with_migrants"] = "mean"
+    """Who bears children: the women at the start, the mean of them and their survivors, or the mean of
+    them and their cohort at the end, after migration and adjustments."""
     fertility: Literal["period", "annual"] = "period"
     """Whether a fertility rate covers a whole step or one year."""
     step_years: int = 5
@@ -63,9 +64,16 @@ def survive(population: Array, survival_ratio: Array, entrants: float | Array = 
     return aged
 
 
-def births_by_mother(women: Array, survival_ratio: Array, fertility: Array, method: Method) -> Array:
-    """Births in one step, by the mother's age at its start."""
-    mothers = women if method.mothers == "starting" else women * (1 + survival_ratio) / 2
+def by_starting_age(ending: Array) -> Array:
+    """Figures by the age at the end of a step, moved to the age that each cohort had at its start."""
+    return np.concatenate([ending[..., 1:], ending[..., -1:]], axis=-1)
+
+
+def births_by_mother(
+    women: Array, survival_ratio: Array, fertility: Array, method: Method, migrants: float | Array = 0.0
+) -> Array:
+    """Births in one step, by the mother's age at its start. `migrants` join each cohort by its end."""
+    mothers = women if method.mothers == "starting" else (women * (1 + survival_ratio) + migrants) / 2
     return mothers * fertility * (method.step_years if method.fertility == "annual" else 1)
 
 
@@ -77,7 +85,12 @@ def split_by_sex(births: Array, male_share: float) -> Array:
 def project_step(population: Array, rates: Rates, method: Method) -> Step:
     """One period: births, ageing, migration, adjustments."""
     survival = rates.survival_ratio
-    by_mother = births_by_mother(population[..., 1, :], survival[..., 1, :], rates.fertility, method)
+    migrants: float | Array = 0.0
+    if method.mothers == "mean_with_migrants":
+        moved = survive(population, survival) * (rates.migration_rate * rates.multiplier) + rates.adjustments
+        migrants = by_starting_age(moved[..., 1, :])
+    women = population[..., 1, :]
+    by_mother = births_by_mother(women, survival[..., 1, :], rates.fertility, method, migrants)
     births = split_by_sex(by_mother.sum(axis=-1), method.male_share)
     natural_growth = survive(population, survival, births * survival[..., 0])
     migration = natural_growth * (rates.migration_rate * rates.multiplier)
