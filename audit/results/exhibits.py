@@ -85,3 +85,16 @@ class Section:
     exhibits: Sequence[Exhibit] = ()
     rank: Literal["main", "detail"] = "main"
     """A detail section starts folded."""
+
+
+@dataclass(frozen=True)
+class SheetPicture:
+    """A sheet from afar, as rectangles of (top, left, bottom, right)."""
+
+    workbook: str
+    sheet: str
+    extent: tuple[int, int]
+    """The last row and column drawn."""
+    areas: Sequence[tuple[Literal["text", "number", "formula"], tuple[int, int, int, int]]]
+    marks: Sequence[tuple[str, tuple[int, int, int, int]]]
+    """The id and the range of each finding."""

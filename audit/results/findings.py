@@ -45,6 +45,8 @@ class Finding:
     expected: str | None = None
     """What the first cell should hold."""
     also_seen_by: tuple[str, ...] = ()
+    accepted: str | None = None
+    """The written reason why this finding is known and does not fail the run."""
     cells: frozenset[tuple[int, int]] = field(default=frozenset(), repr=False)
     """The (row, column) of each cell at fault; `range` may hold sound ones too."""
     repairs: Mapping[tuple[int, int], str | float] = field(default_factory=dict, repr=False, compare=False)

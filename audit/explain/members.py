@@ -1,0 +1,168 @@
+"""Causes inside the sum: members left out, counted twice, or taken for one another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from audit.explain.evidence import Array, Axes, Candidate, Family, Gaps, Where
+from audit.explain.phrases import phrase
+
+Indices = NDArray[np.intp]
+
+_MOST_COMPARED = 4_000_000
+"""Figures compared in full for one family. With more candidates than that near the gap, none stands out."""
+_MOST_KEPT = 20
+_SLACK = 2.0
+"""A member counted twice brings its rounding twice."""
+
+
+@dataclass(frozen=True)
+class _Margin:
+    """The detail summed over all but some dimensions."""
+
+    axes: Axes
+    values: Array
+    """One row for each member, the last dimension running fastest, and one column for each total."""
+
+    def where(self, *members: int) -> Where:
+        found = np.unravel_index(np.array(members), [len(labels) for labels in self.axes.values()])
+        return {
+            dim: [labels[index] for index in np.unique(indices)]
+            for (dim, labels), indices in zip(self.axes.items(), found, strict=True)
+        }
+
+
+def singles(gaps: Gaps) -> Iterator[Family]:
+    """One member, from the widest (one sex) to the narrowest (one sex at one age in one area)."""
+    for dims in _subsets(gaps):
+        margin = _margin(gaps, dims)
+        for sign in (-1, 1):
+            tries, found = _match(gaps, sign * margin.values[None], np.zeros((1, 1, len(gaps.gap))))
+            yield Family(tries, [_counted(margin, sign, [member]) for _, member, _ in found])
+
+
+def groups(gaps: Gaps, memberships: Mapping[str, Mapping[str, str]]) -> Iterator[Family]:
+    """All members of one group, such as the counties of a region."""
+    for dim in (dim for dim in gaps.summed if dim in memberships):
+        margin = _margin(gaps, (dim,))
+        named: dict[str, list[int]] = {}
+        for index, label in enumerate(margin.axes[dim]):
+            if label in memberships[dim]:
+                named.setdefault(memberships[dim][label], []).append(index)
+        for name, members in named.items():
+            for sign in (-1, 1):
+                yield Family(0.5, [_counted(margin, sign, members, f"all of {name}")])
+
+
+def runs(gaps: Gaps) -> Iterator[Family]:
+    """Neighbours along one dimension: what a range that stops short, or overlaps another, gives."""
+    for dims in _subsets(gaps):
+        for along in dims:
+            margin = _margin(gaps, (*(dim for dim in dims if dim != along), along))
+            length = len(margin.axes[along])
+            if length < 3:
+                continue
+            lines = margin.values.reshape(-1, length, len(gaps.gap))
+            upto = np.concatenate([np.zeros_like(lines[:, :1]), lines.cumsum(axis=1)], axis=1)
+            for sign in (-1, 1):
+                tries, found = _match(gaps, -sign * upto, sign * upto)
+                spans = [
+                    list(range(line * length + start, line * length + stop))
+                    for line, start, stop in found
+                    if 2 <= stop - start < length
+                ]
+                yield Family(tries, [_counted(margin, sign, span) for span in spans])
+
+
+def pairs(gaps: Gaps) -> Iterator[Family]:
+    """Two members anywhere: both left out, both counted twice, or one taken for the other."""
+    for dims in _subsets(gaps):
+        margin = _margin(gaps, dims)
+        members = margin.values[None]
+        for sign in (-1, 1):
+            tries, found = _match(gaps, sign * members, sign * members)
+            candidates = [
+                _counted(margin, sign, [a, b], f"{phrase(margin.where(a))} and {phrase(margin.where(b))}")
+                for _, a, b in found
+                if a < b
+            ]
+            yield Family(tries / 2, candidates)
+    for dims in _subsets(gaps):
+        margin = _margin(gaps, dims)
+        tries, found = _match(gaps, margin.values[None], -margin.values[None])
+        yield Family(tries, [_replaced(margin, used, lost) for _, used, lost in found if used != lost])
+
+
+def _counted(margin: _Margin, sign: int, members: list[int], name: str | None = None) -> Candidate:
+    where = margin.where(*members)
+    name = name or phrase(where)
+    predicted = sign * margin.values[members].sum(axis=0)
+    if sign < 0:
+        return Candidate("omitted", where, f"the totals leave out {name}", predicted)
+    hint = ", as when a subtotal is added to its parts" if len(members) > 2 else ""
+    return Candidate("counted_twice", where, f"the totals count {name} twice{hint}", predicted, slack=_SLACK)
+
+
+def _replaced(margin: _Margin, used: int, lost: int) -> Candidate:
+    claim = f"the totals take {phrase(margin.where(used))} in place of {phrase(margin.where(lost))}"
+    predicted = margin.values[used] - margin.values[lost]
+    return Candidate("replaced", margin.where(used, lost), claim, predicted, slack=_SLACK)
+
+
+def _subsets(gaps: Gaps) -> list[tuple[str, ...]]:
+    dims = [dim for dim, labels in gaps.summed.items() if len(labels) > 1]
+    return [subset for size in range(1, min(len(dims), 3) + 1) for subset in combinations(dims, size)]
+
+
+def _margin(gaps: Gaps, dims: tuple[str, ...]) -> _Margin:
+    order = list(gaps.summed)
+    kept = [1 + order.index(dim) for dim in dims]
+    values = np.einsum(gaps.detail, list(range(1 + len(order))), [*kept, 0])
+    return _Margin({dim: gaps.summed[dim] for dim in dims}, values.reshape(-1, len(gaps.gap)))
+
+
+def _match(gaps: Gaps, first: Array, second: Array) -> tuple[float, list[tuple[int, int, int]]]:
+    """Each (line, i, j) where `first[line, i] + second[line, j]` is the gap, best first.
+
+    Also the number of tries: the combinations between half and twice the size of the gap. Each row is
+    reduced to one number and the numbers are sorted, so the cost is n log n and not n squared.
+    """
+    weights = np.where(gaps.gap < 0, -1.0, 1.0)
+    target = float(gaps.gap @ weights)
+    left, right = first @ weights, second @ weights
+    tolerance = _SLACK * gaps.allowance
+    reach = tolerance * len(weights)
+    # Lines are set far apart on one number line, so that one sorted array serves them all.
+    spacing = 4 * (np.abs(left).max() + np.abs(right).max() + target + reach)
+    offsets = spacing * np.arange(len(left))[:, None]
+    reach += 4 * float(np.spacing(offsets.max() + spacing))
+    order = np.argsort((right + offsets).ravel(), kind="stable")
+    keys = (right + offsets).ravel()[order]
+    origins = (offsets - left).ravel()
+
+    def between(low: float, high: float) -> tuple[Indices, Indices]:
+        start = np.searchsorted(keys, origins + low)
+        return start, np.searchsorted(keys, origins + high, side="right") - start
+
+    tries = float(between(target / 2, target * 2)[1].sum())
+    start, counts = between(target - reach, target + reach)
+    if counts.sum() > _MOST_COMPARED:
+        return tries, []
+    i = np.repeat(np.arange(len(origins)), counts)
+    j = order[np.repeat(start - (counts.cumsum() - counts), counts) + np.arange(len(i))]
+    rows, others = first.reshape(-1, len(weights)), second.reshape(-1, len(weights))
+    misses = np.zeros(len(i))
+    for column, gap in enumerate(gaps.gap):
+        misses = np.maximum(misses, np.abs(rows[i, column] + others[j, column] - gap))
+        near = misses <= tolerance
+        i, j, misses = i[near], j[near], misses[near]
+        if not len(i):
+            break
+    best = np.argsort(misses, kind="stable")[:_MOST_KEPT]
+    found = [(*divmod(int(i[k]), first.shape[1]), int(j[k]) % second.shape[1]) for k in best]
+    return tries, found

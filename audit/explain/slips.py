@@ -1,0 +1,125 @@
+"""Causes outside the sum: totals shifted, swapped, repeated, scaled or mistyped."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from audit.explain.evidence import Array, Candidate, Family, Gaps
+from audit.explain.phrases import noun, phrase
+from audit.words import number
+
+_ROUND_FACTORS = (-1, 2, 5, 10, 100, 1000, 1 / 2, 1 / 5, 1 / 10, 1 / 100, 1 / 1000)
+_MOST_MISTYPED = 3
+
+
+def shifts(gaps: Gaps) -> Iterator[Family]:
+    """Each total belongs to its neighbour. The one at the edge has none, and may hold anything."""
+    for axis, (dim, labels) in enumerate(gaps.axes.items()):
+        for step, side in ((1, "before"), (-1, "after")):
+            moved = np.roll(gaps.all_sums, step, axis)
+            np.moveaxis(moved, axis, 0)[0 if step > 0 else -1] = np.nan
+            used = gaps.labels().get(dim, list(labels))
+            if len(used) > 2:
+                claim = f"the totals are shifted by one {noun(dim)}: each is the sum for the one {side}"
+                yield Family(1, [Candidate("shifted", {dim: used}, claim, moved[gaps.scope] - gaps.sums)])
+
+
+def swaps(gaps: Gaps) -> Iterator[Family]:
+    """Two labels have each other's totals, or one has another's."""
+    for axis, (dim, labels) in enumerate(gaps.axes.items()):
+        used = np.unique(np.nonzero(gaps.scope)[axis]).tolist()
+        names = [phrase({dim: [label]}) for label in labels] if len(used) <= 2 else []
+        if len(used) == 2:
+            a, b = used
+            claim = f"the totals for {names[a]} and {names[b]} are swapped"
+            predicted = _taking(gaps, axis, {a: b, b: a})
+            yield Family(1, [Candidate("swapped", {dim: [labels[a], labels[b]]}, claim, predicted)])
+        elif len(used) == 1:
+            own = used[0]
+            candidates = [
+                Candidate(
+                    "repeated",
+                    {dim: [labels[own]]},
+                    f"the totals for {names[own]} are those of {names[other]}",
+                    _taking(gaps, axis, {own: other}),
+                )
+                for other in range(len(labels))
+                if other != own
+            ]
+            yield _family(gaps, candidates)
+
+
+def scalings(gaps: Gaps) -> Iterator[Family]:
+    """The totals are the sums times a constant, or plus one."""
+    yield _family(gaps, [_factor(gaps, factor) for factor in _ROUND_FACTORS])
+    if len(gaps.gap) < 2:
+        return
+    offset = float(np.median(gaps.gap))
+    claim = f"the totals are the sums {'plus' if offset > 0 else 'less'} a constant {number(abs(offset))}"
+    fitted = [Candidate("offset", {}, f"{claim} (fitted)", np.full_like(gaps.gap, offset), fitted=True)]
+    if gaps.sums.any():
+        factor = _factor(gaps, float(gaps.totals @ gaps.sums / (gaps.sums @ gaps.sums)))
+        fitted.append(replace(factor, claim=f"{factor.claim} (fitted)", fitted=True))
+    yield Family(len(fitted), fitted)
+
+
+def mistyped_totals(gaps: Gaps) -> Iterator[Family]:
+    """Two neighbouring digits change places in each total that is off."""
+    if len(gaps.gap) > _MOST_MISTYPED or not gaps.total_rounding:
+        return
+    meant = _transposed(gaps.totals, gaps.total_rounding)
+    best = meant[np.abs(meant - gaps.sums).argmin(axis=0), np.arange(len(gaps.gap))]
+    slips = "; ".join(f"{a:,.15g} for {b:,.15g}" for a, b in zip(gaps.totals, best, strict=True))
+    claim = f"two digits of the total are transposed: {slips}"
+    tries = np.prod(np.maximum(_comparable(gaps.totals - meant, gaps.gap).sum(axis=0), 1))
+    yield Family(float(tries), [Candidate("transposed_digits", {}, claim, gaps.totals - best)])
+
+
+def mistyped_detail(gaps: Gaps) -> Iterator[Family]:
+    """Two neighbouring digits change places in one figure of the detail."""
+    if len(gaps.gap) > 1 or not gaps.detail_rounding or not gaps.summed:
+        return
+    figures = gaps.detail[0]
+    changes = _transposed(figures, gaps.detail_rounding) - figures
+    candidates = []
+    for place, *index in np.argwhere(np.abs(changes - gaps.gap[0]) <= gaps.allowance)[:20]:
+        where = {dim: [labels[i]] for (dim, labels), i in zip(gaps.summed.items(), index, strict=True)}
+        typed, change = figures[*index], changes[place, *index]
+        claim = f"two digits are transposed for {phrase(where)}: {typed:,.15g} for {typed + change:,.15g}"
+        candidates.append(Candidate("transposed_digits", where, claim, np.array([change])))
+    yield Family(float(_comparable(changes, gaps.gap).sum()), candidates)
+
+
+def _taking(gaps: Gaps, axis: int, sources: dict[int, int]) -> Array:
+    order = [sources.get(index, index) for index in range(gaps.all_sums.shape[axis])]
+    predicted: Array = gaps.all_sums.take(order, axis)[gaps.scope] - gaps.sums
+    return np.where(np.isnan(predicted), 0.0, predicted)
+
+
+def _factor(gaps: Gaps, factor: float) -> Candidate:
+    claim = f"the totals are the sums times {factor:.6g}"
+    return Candidate("factor", {}, claim, gaps.sums * (factor - 1), slack=max(abs(factor), 1))
+
+
+def _comparable(predicted: Array, gap: Array) -> Array:
+    """1 where a prediction lies between half and twice the gap."""
+    size = predicted * np.sign(gap)
+    return ((size >= np.abs(gap) / 2) & (size <= np.abs(gap) * 2)).astype(np.float64)
+
+
+def _family(gaps: Gaps, candidates: list[Candidate]) -> Family:
+    largest = int(np.abs(gaps.gap).argmax())
+    predicted = np.array([candidate.predicted[largest] for candidate in candidates])
+    return Family(float(_comparable(predicted, gaps.gap[largest]).sum()), candidates)
+
+
+def _transposed(figures: Array, rounding: float) -> Array:
+    """Each figure with each pair of neighbouring digits exchanged, along a new first axis."""
+    unit = 2 * rounding
+    digits = np.rint(np.abs(figures) / unit)
+    places = 10.0 ** np.arange(max(len(str(int(digits.max()))) - 1, 1)).reshape(-1, *[1] * figures.ndim)
+    low, high = digits // places % 10, digits // (10 * places) % 10
+    change = np.where(digits >= 10 * places, 9 * places * (low - high), 0)
+    exchanged: Array = figures + np.sign(figures) * change * unit
+    return exchanged
