@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 AREA, SEX, AGE, YEAR, PERIOD = "area", "sex", "age_group", "year", "period"
 MALE, FEMALE = "male", "female"
 SEXES = (MALE, FEMALE)
+REGION, VALUE = "region", "value"
+TOTAL = "total"
+"""In any dimension, the label of a printed total: `Both sexes`, `All ages`, `State total`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,12 @@ class Table:
     """Where it was read, as a finding would cite it: `report.pdf, page 12`."""
     rounding: float = 0.0
     """The most that rounding may have moved each figure: 0.5 for whole people, 0 for exact figures."""
+    headings: Mapping[str, str] = field(default_factory=dict, repr=False)
+    """What the file calls each dimension, and its figures: `{"area": "county_name", "value": "Persons"}`."""
+    spellings: Mapping[str, Mapping[str, str]] = field(default_factory=dict, repr=False)
+    """For each dimension, how the file spells its labels: `{"area": {"Cass": "Cass County"}}`."""
+    codes: Mapping[str, str] = field(default_factory=dict, repr=False)
+    """The FIPS code of each area, where the file gives both names and codes."""
 
     def __post_init__(self) -> None:
         shape = tuple(len(labels) for labels in self.axes.values())
@@ -66,6 +75,16 @@ class Table:
                 padding = np.full((*values.shape[:axis], 1, *values.shape[axis + 1 :]), np.nan)
                 values = np.concatenate([values, padding], axis).take([at.get(x, -1) for x in labels], axis)
         return replace(self, axes=wanted, values=values)
+
+    def without_totals(self) -> Table:
+        """The detail alone. A total stays where it is the only label of its dimension."""
+        return self.reindex(
+            {dim: [x for x in labels if x != TOTAL] or labels for dim, labels in self.axes.items()}
+        )
+
+    def relabel(self, dim: str, labels: Mapping[str, str]) -> Table:
+        """The same figures with some labels of `dim` replaced."""
+        return replace(self, axes={**self.axes, dim: tuple(labels.get(x, x) for x in self.axes[dim])})
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each figure: its labels, then `value`."""

@@ -1,0 +1,118 @@
+"""The cells of a CSV or Excel file, as lines of text."""
+
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from audit.errors import InputError
+from audit.files import read_bytes, read_text
+
+EXCEL_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *EXCEL_SUFFIXES)
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\x1a]")
+
+
+class Stored(str):
+    """A number that Excel stored as a number, so that no decimal mark is in doubt."""
+
+    __slots__ = ()
+
+
+class Row(NamedTuple):
+    line: int
+    cells: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Page:
+    """A text file, or one sheet of a workbook, without its blank rows. No row ends in a blank cell."""
+
+    path: Path
+    rows: tuple[Row, ...]
+    sheet: str = ""
+    delimiter: str = ""
+
+    def place(self, line: int) -> str:
+        return f"sheet '{self.sheet}', row {line}" if self.sheet else f"line {line}"
+
+
+def read_pages(path: Path) -> list[Page]:
+    """Told apart by content, as exports often carry the wrong suffix."""
+    data = read_bytes(path)
+    if data.startswith((_ZIP, _OLE)):
+        pages = _sheets(path, data)
+    elif data.startswith(b"%PDF"):
+        raise InputError("this is a PDF, and a CSV or Excel table is needed here", path)
+    else:
+        pages = [_text_page(path)]
+    if not any(page.rows for page in pages):
+        raise InputError("the file holds no rows", path)
+    return [page for page in pages if page.rows]
+
+
+def _row(line: int, cells: list[str]) -> Row:
+    while cells and not cells[-1]:
+        cells.pop()
+    return Row(line, tuple(cells))
+
+
+def _clean(text: str) -> str:
+    """Without padding, or the `="5-9"` and `'5-9` by which people keep Excel from making dates."""
+    text = " ".join(text.split())
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
+
+
+def _text_page(path: Path) -> Page:
+    text = _INVISIBLE.sub("", read_text(path))
+    if declared := re.match(r'"?sep=(.)"?[^\w\n]*(?=\n)', text, re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = max("\t;|,", key=lambda candidate: _regularity(text[:20_000], candidate))
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            if any(cell.count("\n") > 3 and delimiter in cell for cell in cells):
+                raise InputError("a quotation mark is opened and not closed", path, f"line {line}")
+            rows.append(_row(line, [_clean(cell) for cell in cells]))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"this cannot be read as CSV ({error})", path, f"line {line}") from None
+    return Page(path, tuple(row for row in rows if row.cells), delimiter=delimiter)
+
+
+def _regularity(text: str, delimiter: str) -> int:
+    """How many lines `delimiter` splits into the same number of cells."""
+    lines = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    widths = Counter(len(cells) for cells in lines if len(cells) > 1)
+    return max(widths.values(), default=0)
+
+
+def _sheets(path: Path, data: bytes) -> list[Page]:
+    from python_calamine import CalamineError, CalamineWorkbook, PasswordError
+
+    pages = []
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for name in book.sheet_names:
+            sheet = book.get_sheet_by_name(name)
+            lines = enumerate(sheet.to_python(skip_empty_area=False), 1)
+            rows = (_row(line, [_cell_text(value) for value in values]) for line, values in lines)
+            pages.append(Page(path, tuple(row for row in rows if row.cells), name))
+    except PasswordError:
+        raise InputError("the workbook is password-protected; save a copy without it", path) from None
+    except CalamineError as error:
+        raise InputError(f"the workbook is damaged or cut off ({error})", path) from None
+    return pages
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Stored(f"{value:.15g}")
+    return _clean(str(value.date() if isinstance(value, datetime) else value))
