@@ -107,7 +107,7 @@ class Formula:
         return text
 
     def text(self, row: int, column: int) -> str:
-        """The formula as it reads at (row, column), with its `=`. References wrap at the edges, as in Excel."""
+        """The formula as it reads at (row, column), with its `=`. References wrap at the edges."""
         return self._template.format(
             [column_letters((column + offset - 1) % LAST_COLUMN + 1) for offset in self._columns],
             [(row + offset - 1) % LAST_ROW + 1 for offset in self._rows],

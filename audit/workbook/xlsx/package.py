@@ -21,7 +21,7 @@ from audit.workbook import limits
 
 CHUNK = 1 << 21
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ElementTree.ParseError, expat.ExpatError, OSError)
-_ESCAPED = re.compile(r"_x([0-9A-Ca-c][0-9A-Fa-f]{3})_")
+_ESCAPED = re.compile(r"_x(?!0000)([0-9A-Ca-c][0-9A-Fa-f]{3})_")
 _SMALLEST_CELL = len("<c><f>1</f></c>")
 
 
@@ -96,7 +96,7 @@ class Package:
 
     def _refuse_document_type(self, stream: IO[bytes], part: str) -> None:
         def refuse(*_: object) -> None:
-            cause = f"the part {part} declares XML entities (a DOCTYPE), which Excel never writes; it was not read"
+            cause = f"the part {part} declares XML entities (a DOCTYPE), which Excel never does"
             raise InputError(cause, self.path)
 
         started: list[str] = []
