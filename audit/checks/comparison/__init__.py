@@ -1,0 +1,1 @@
+"""A projection against its published figures, or against another workbook."""

@@ -1,0 +1,1 @@
+"""Finding the tables and the headline figures of a publication."""
