@@ -10,6 +10,11 @@ NESTING = 200
 """Brackets within brackets. Excel itself stops at 64 nested functions."""
 FORMULA_LENGTH = 32_768
 """Excel itself stops at 8,192 characters."""
+ENGINE_SECONDS = 30.0
+ENGINE_SECONDS_PER_CELL = 0.0005
+"""An engine that takes longer than these together is stopped."""
+ENGINE_BYTES = 12_000_000_000
+"""Held on Linux only."""
 
 _BRACKET = re.compile(r""""[^"]*"|'[^']*'|([()])""")
 

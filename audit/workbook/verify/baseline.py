@@ -1,0 +1,123 @@
+"""One full recalculation from the inputs, and where it departs from the stored results."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+
+from audit.workbook.address import LAST_COLUMN, LAST_ROW, Box, Cell, Position
+from audit.workbook.engines.answers import Wanted
+from audit.workbook.engines.ask import ask
+from audit.workbook.engines.worker import EngineError, Worker
+from audit.workbook.formula import Formula
+from audit.workbook.graph import Graph
+from audit.workbook.model import Value, Workbook
+from audit.workbook.references import Area, References, is_dynamic
+from audit.workbook.syntax import functions
+from audit.workbook.verify.agreement import TOLERANCE, agree
+from audit.workbook.verify.doubts import unrepeatable
+from audit.workbook.verify.indirect import pin_indirect
+from audit.workbook.verify.plain import Restater
+from audit.workbook.verify.trials import filled
+
+_WHOLE_SHEET = Box(1, 1, LAST_ROW, LAST_COLUMN)
+
+
+class Baseline:
+    def __init__(self, original: Workbook) -> None:
+        self.restater = Restater(original)
+        self.steering = pin_indirect(self.restater)
+        """For each cell whose INDIRECT was written out, the formula that gave the address."""
+        self.book = self.restater.book
+        self.references = References(self.book)
+        self.unrepeatable: dict[Cell, str] = {}
+        """Formulas such as TODAY(), with the reason. They are held at their stored results."""
+        for sheet in self.book.sheets.values():
+            distinct = dict(zip(map(id, sheet.formulas.values()), sheet.formulas.values(), strict=True))
+            if why := {key: reason for key, formula in distinct.items() if (reason := unrepeatable(formula))}:
+                found = ((at, why.get(id(formula))) for at, formula in sheet.formulas.items())
+                self.unrepeatable.update((Cell(sheet.name, *at), reason) for at, reason in found if reason)
+        for cell, formula in self.steering.items():
+            if reason := unrepeatable(formula):
+                self.unrepeatable[cell] = reason
+        self.worker = Worker()
+        self.loaded = False
+        """Whether the engine in `worker` was given the workbook."""
+        self.failure: str | None = None
+        """Why the engine gave no answer, if it gave none."""
+
+    @cached_property
+    def departures(self) -> dict[Cell, Value | None]:
+        """Formulas whose stored result is missing or is not what the inputs give, with the engine's result."""
+        book = holding(self.book, self.unrepeatable)
+        wanted: Wanted = {}
+        first_of: dict[tuple[str, Position], Position] = {}
+        for name, sheet in book.sheets.items():
+            spilled = {
+                at: first for first in sheet.arrays if first in sheet.formulas for at in filled(sheet, first)
+            }
+            first_of.update(((name, at), first) for at, first in spilled.items())
+            wanted[name] = [*sheet.formulas, *(spilled.keys() - sheet.formulas.keys())]
+        if not any(wanted.values()):
+            return {}
+        try:
+            answers = ask("formualizer", book, wanted, self.worker)
+        except EngineError as error:
+            self.failure = f"formualizer {error}"
+            return dict.fromkeys(cell for cell, _ in formula_cells(book))
+        self.loaded = True
+        found: dict[Cell, Value | None] = {}
+        for name, positions in wanted.items():
+            stored = map(book.sheets[name].values.get, positions)
+            for position, old, new in zip(positions, stored, answers[name], strict=True):
+                if type(old) is type(new) is float and abs(old - new) <= TOLERANCE * abs(old):
+                    continue
+                if old is None or not agree(old, new):
+                    found.setdefault(Cell(name, *first_of.get((name, position), position)), new)
+        return found
+
+    def formula(self, cell: Cell) -> Formula:
+        return self.book.sheets[cell.sheet].formulas[cell[1:]]
+
+    def reads(self, cell: Cell) -> list[Area]:
+        """With the cells that steer an INDIRECT."""
+        steering = self.references.reads(cell, self.steering[cell]) if cell in self.steering else []
+        return self.references.reads(cell) + steering
+
+    def may_read(self, cell: Cell, formula: Formula) -> list[Area]:
+        """All that a formula could reach: for OFFSET its sheets, and for an INDIRECT left standing, any sheet."""
+        areas = self.references.reads(cell, formula)
+        if not is_dynamic(formula):
+            return areas
+        names = self.book.sheets if "INDIRECT" in functions(formula) else {area.sheet for area in areas}
+        return [Area(name, _WHOLE_SHEET) for name in names]
+
+    @cached_property
+    def graph(self) -> Graph:
+        """Errs towards too many readers."""
+        formulas = (*formula_cells(self.book), *self.steering.items())
+        return Graph(self.book, ((cell, self.may_read(cell, formula)) for cell, formula in formulas))
+
+    def circular(self, cells: Iterable[Cell]) -> set[Cell]:
+        """Those of `cells` that depend on themselves through one another."""
+        cells = list(cells)
+        return Graph(self.book, ((cell, self.reads(cell)) for cell in cells)).circular(cells)
+
+
+def formula_cells(book: Workbook) -> Iterator[tuple[Cell, Formula]]:
+    return (
+        (Cell(name, *at), formula)
+        for name, sheet in book.sheets.items()
+        for at, formula in sheet.formulas.items()
+    )
+
+
+def holding(book: Workbook, cells: Iterable[Cell]) -> Workbook:
+    """The workbook with stored results in place of these formulas."""
+    sheets = dict(book.sheets)
+    for name, row, column in cells:
+        if sheets[name] is book.sheets[name]:
+            sheets[name] = replace(sheets[name], formulas=dict(sheets[name].formulas))
+        sheets[name].formulas.pop((row, column), None)
+    return replace(book, sheets=sheets)

@@ -1,0 +1,109 @@
+"""What engines cannot know, and where they could share a mistake. None of it may be called stale."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from audit.workbook.address import Cell
+from audit.workbook.formula import Formula
+from audit.workbook.model import Value, Workbook
+from audit.workbook.references import Area
+from audit.workbook.syntax import SLOT, calls, functions, outline
+
+_UNREPEATABLE = {
+    "{} gives a new result at every calculation": "NOW RAND RANDARRAY RANDBETWEEN TODAY",
+    "{} asks about the file or the computer, not about cells": "CELL FORMULATEXT INFO ISFORMULA SHEET SHEETS",
+    "{} reads from outside the cells": "CUBEMEMBER CUBEVALUE GETPIVOTDATA RTD STOCKHISTORY WEBSERVICE",
+    "a what-if data table is worked out by Excel alone": "TABLE",
+}
+_UNSURE = {
+    "{} depends on the regional settings of the computer that saved the file": (
+        "CHAR CODE DATEVALUE DOLLAR FIXED NUMBERVALUE TEXT TIMEVALUE VALUE"
+    ),
+    "the engines cannot follow this {}": "ANCHORARRAY INDIRECT",
+    "{} is found by search, and may have more than one answer": "IRR RATE XIRR YIELD",
+    "programs differ in how they work out {}": "DATEDIF DAYS360 GROWTH LINEST LOGEST PERCENTRANK TREND YEARFRAC",
+}
+_APPROXIMATED = re.compile(r"^(X?IRR|RATE|YIELD|ERFC?|GAMMALN|BESSEL.)$|INV|DIST|TEST")
+_LOCAL_TEXT = re.compile(r"\s*[-+($€£]*\s*\d[\d\s]*(?:[,/:%)-][\d\s,./:%)-]*|\.\d+[.,][\d.,]+)")
+_MODE_ARGUMENT = {"MATCH": 2, "VLOOKUP": 3, "HLOOKUP": 3, "LOOKUP": 3}
+
+
+def _reason(formula: Formula, table: dict[str, str]) -> str | None:
+    used = functions(formula)
+    found = (why.format(name) for why, names in table.items() for name in names.split() if name in used)
+    return next(found, None) if used else None
+
+
+def unrepeatable(formula: Formula) -> str | None:
+    """Why no recalculation could confirm this formula's stored result."""
+    return _reason(formula, _UNREPEATABLE)
+
+
+def is_approximated(formula: Formula) -> bool:
+    """Whether it calls a function that Excel itself works out to fewer digits."""
+    return any(_APPROXIMATED.search(name) for name in functions(formula))
+
+
+def missing_input(book: Workbook, areas: Iterable[Area], link_sheets: Iterable[str]) -> str | None:
+    """Why the stored values that a formula reads are not all there."""
+    for name, box, _ in areas:
+        sheet = book.sheets[name]
+        used = list(sheet.used_in(box))
+        if name in link_sheets and not used:
+            return "the file stores no value for the linked cell that it reads"
+        if any(position not in sheet.values for position in used):
+            return "it reads a formula that has no stored result"
+    return None
+
+
+def shared_quirk(book: Workbook, cell: Cell, formula: Formula, areas: list[Area]) -> str | None:
+    """Why the engines might agree with each other, and still not with Excel."""
+    used = functions(formula)
+    if reason := _reason(formula, _UNSURE):
+        return reason
+    if book.precision_as_displayed:
+        return "the workbook rounds results as they are displayed"
+    if book.date_1904 and used & {"DATE", "DAY", "EDATE", "EOMONTH", "MONTH", "WEEKDAY", "WEEKNUM", "YEAR"}:
+        return "the workbook counts dates from 1904, which not every engine does"
+    for name, box, _ in areas:
+        sheet = book.sheets[name]
+        if used & {"SUBTOTAL", "AGGREGATE"} and any(
+            box.top <= row <= box.bottom for row in sheet.hidden_rows
+        ):
+            if sheet.filtered or not re.search(r"SUBTOTAL\(\s*1?\d\s*,", outline(formula), re.IGNORECASE):
+                return "its subtotal depends on which rows are hidden or filtered"
+        value = sheet.values.get((box.top, box.left))
+        if (
+            box.size == 1
+            and isinstance(value, str)
+            and _LOCAL_TEXT.fullmatch(value)
+            and not used & {*_MODE_ARGUMENT}
+        ):
+            return "it reads text that regional settings may turn into a number or a date"
+    if not all(map(_ascending, _searched(book, cell, formula))):
+        return "it looks up the nearest match in a list that is not sorted"
+    return None
+
+
+def _searched(book: Workbook, cell: Cell, formula: Formula) -> Iterator[list[Value]]:
+    """The lists that the formula's approximate lookups search by halving."""
+    for call in calls(outline(formula)):
+        if call.name not in _MODE_ARGUMENT or len(call.arguments) < 2:
+            continue
+        mode = [argument.upper() for argument in call.arguments[_MODE_ARGUMENT[call.name] :]]
+        if mode not in (["0"], ["FALSE"], ["FALSE()"], [""]) and (where := SLOT.fullmatch(call.arguments[1])):
+            ref = formula.refs[int(where[1])]
+            sheet, box = book.sheets[ref.sheet or cell.sheet], ref.box(cell.row, cell.column)
+            across = call.name == "HLOOKUP" or (call.name != "VLOOKUP" and box.top == box.bottom)
+            line = box._replace(bottom=box.top) if across else box._replace(right=box.left)
+            values = [sheet.values[at] for at in sheet.used_in(line) if at in sheet.values]
+            yield values[::-1] if mode == ["-1"] else values
+
+
+def _ascending(values: list[Value]) -> bool:
+    numbers = [value for value in values if type(value) is float]
+    texts = [value.casefold() for value in values if isinstance(value, str)]
+    return all(a <= b for a, b in pairwise(numbers)) and all(a <= b for a, b in pairwise(texts))

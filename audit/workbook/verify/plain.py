@@ -1,0 +1,145 @@
+"""A workbook restated in the plain A1 formulas that every engine understands."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from audit.workbook.address import Position
+from audit.workbook.formula import Edge, Formula, Ref
+from audit.workbook.model import Sheet, Workbook
+from audit.workbook.references import References
+from audit.workbook.syntax import QUOTED, SLOT, calls, from_outline, functions, outline, slot
+
+_BROKEN = re.compile(
+    rf"(?:(?:'(?:[^']|'')++'|[\w.\[\]]++)!)?#REF!(?:#REF!|[$\w]+(?::[$\w]+)?)?|({QUOTED}|[\w.]+)",
+)
+_ONE_VALUE = frozenset(
+    {
+        "ABS",
+        "CEILING",
+        "EXP",
+        "FLOOR",
+        "IF",
+        "IFERROR",
+        "INT",
+        "ISBLANK",
+        "ISERROR",
+        "ISNUMBER",
+        "LEFT",
+        "LEN",
+    }
+    | {"LN", "LOG", "LOG10", "MID", "MOD", "POWER", "RIGHT", "ROUND", "ROUNDDOWN", "ROUNDUP", "SQRT", "TRUNC"}
+)
+"""Functions that take one value for each argument, outside array formulas."""
+
+
+def spare_name(book: Workbook, stem: str) -> str:
+    """A sheet name that the workbook does not use."""
+    taken = {name.casefold() for name in book.sheets}
+    while stem in taken:
+        stem = "~" + stem
+    return stem
+
+
+class Restater:
+    """`book` has no names, tables, 3-D references or links: a link's stored values become further sheets."""
+
+    def __init__(self, original: Workbook) -> None:
+        self.references = References(original)
+        self._original = original
+        self.book = replace(original, sheets=dict(original.sheets), names=[], tables=[], links={})
+        self.link_sheets: dict[tuple[str, str], str] = {}
+        self._restated: dict[tuple[str, Formula, bool], Formula] = {}
+        for sheet in original.sheets.values():
+            self.book.sheets[sheet.name] = self._sheet(sheet)
+        self.book = replace(self.book)  # Forget what was cached while sheets were being added.
+
+    def _sheet(self, sheet: Sheet) -> Sheet:
+        distinct = dict(zip(map(id, sheet.formulas.values()), sheet.formulas.values(), strict=True))
+        plain = {key: self.restate(sheet.name, formula) for key, formula in distinct.items()}
+        if not sheet.arrays and plain == distinct:
+            return sheet
+        formulas = {position: plain[id(formula)] for position, formula in sheet.formulas.items()}
+        for position in sheet.arrays.keys() & formulas.keys():
+            formulas[position] = self.restate(sheet.name, sheet.formulas[position], array=True)
+        return replace(sheet, formulas=formulas)
+
+    def restate(self, sheet: str, formula: Formula, *, array: bool = False) -> Formula:
+        key = (sheet, formula, array)
+        if key not in self._restated:
+            self._restated[key] = self._restate(sheet, formula, array)
+        return self._restated[key]
+
+    def _restate(self, sheet: str, formula: Formula, array: bool) -> Formula:
+        formula = self.references.expand(sheet, formula)
+        text = outline(formula)
+        if "#REF!" in text:
+            text = _BROKEN.sub(lambda match: match[1] or "#REF!", text)
+        refs: list[Ref] = []
+
+        def local(match: re.Match[str]) -> str:
+            found = self.local_refs(sheet, formula.refs[int(match[1])])
+            refs.extend(found)
+            return ",".join(slot(index) for index in range(len(refs) - len(found), len(refs))) or "#REF!"
+
+        text = SLOT.sub(local, text)
+        if functions(formula) & {"ANCHORARRAY", "SINGLE"}:
+            text = self._spelled_out(sheet, text, refs)
+        if not array and any(ref.is_range for ref in refs):
+            text = _intersected(text, refs)
+        return from_outline(text, refs)
+
+    def local_refs(self, sheet: str, ref: Ref) -> list[Ref]:
+        """One reference for each sheet of `book` that is meant."""
+        if ref.sheet is None:
+            return [ref]
+        if ref.book:
+            names = [self._link_sheet(ref.book, name) for name in self.references.linked_sheets(ref)]
+        else:
+            names = [each.name for each in self._original.sheets_of(ref, self._original.sheets[sheet])]
+        return [ref._replace(sheet=name, last_sheet=None, book=None) for name in names]
+
+    def _link_sheet(self, number: str, name: str) -> str:
+        if (number, name) not in self.link_sheets:
+            link = self._original.links.get(number)
+            values = link.sheets[name].values if link and name in link.sheets else {}
+            own = self.link_sheets[number, name] = spare_name(self.book, f"~link {len(self.link_sheets)}")
+            self.book.sheets[own] = Sheet(own, values)
+        return self.link_sheets[number, name]
+
+    def _spelled_out(self, sheet: str, text: str, refs: list[Ref]) -> str:
+        """The file's spellings of `@A1:A9`, and of `$A$1#` where the spill's extent is known."""
+        for call in sorted(calls(text), key=lambda call: -call.start):
+            only = SLOT.fullmatch(call.arguments[0])
+            if only and call.name == "SINGLE":
+                text = f"{text[: call.start]}@{only[0]}{text[call.end :]}"
+            elif only and call.name == "ANCHORARRAY":
+                ref = refs[int(only[1])]
+                anchor: Position | None = None
+                if ref.top and ref.left and ref.top.fixed and ref.left.fixed:
+                    anchor = (ref.top.at, ref.left.at)
+                if anchor and (box := self.book.sheets[ref.sheet or sheet].arrays.get(anchor)):
+                    refs.append(
+                        ref._replace(
+                            bottom=Edge(box.bottom, True), right=Edge(box.right, True), is_range=True
+                        )
+                    )
+                    text = text[: call.start] + slot(len(refs) - 1) + text[call.end :]
+        return text
+
+
+def _intersected(text: str, refs: list[Ref]) -> str:
+    """Where one value is wanted of a range, Excel takes that of the formula's own row or column.
+
+    The file leaves this unsaid, and an engine would spill the whole range instead.
+    """
+    spans = [(call.start, call.end) for call in calls(text) if call.name not in _ONE_VALUE]
+
+    def marked(match: re.Match[str]) -> str:
+        inside = any(start < match.start() < end for start, end in spans)
+        beside = text[match.start() - 1 : match.start()] + text[match.end() : match.end() + 1]
+        joined = "@" in beside or ":" in beside or re.search(r"\0 +\0", text)
+        return match[0] if inside or joined or not refs[int(match[1])].is_range else "@" + match[0]
+
+    return SLOT.sub(marked, text)
