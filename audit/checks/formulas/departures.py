@@ -1,0 +1,104 @@
+"""The faults of a cell that does not hold the formula expected of it."""
+
+from __future__ import annotations
+
+from audit.checks.formulas.difference import Change, Difference, difference
+from audit.checks.formulas.faults import Fault
+from audit.checks.formulas.layout import Content, Typed
+from audit.checks.formulas.meaning import same_meaning
+from audit.checks.formulas.survey import Survey
+from audit.results.findings import Rule
+from audit.words import number
+from audit.workbook.address import Box, Position
+from audit.workbook.formula import Formula
+from audit.workbook.model import Sheet
+
+BROKEN_PATTERN = Rule(
+    name="broken-pattern",
+    category="formula",
+    severity="error",
+    title="A formula breaks its block's pattern",
+    reason="Cells that do one job share one formula. One that reads another row, lacks a term or has its "
+    "own multiplier still gives a believable number, so nobody sees it.",
+    advice="Fill the neighbouring formula over it. If the exception is meant, make it an input cell.",
+    bad="A1:B6 holds 10; C1:C6 holds =A1*B1; C3 holds =A3*B4",
+    good="A1:B6 holds 10; C1:C6 holds =A1*B1",
+)
+TYPED_OVER = Rule(
+    name="typed-over",
+    category="formula",
+    severity="error",
+    title="A number is typed over a formula",
+    reason="A typed number looks like its calculated neighbours, but no longer follows the inputs.",
+    advice="Restore the formula. If the number is a deliberate adjustment, give it an input cell.",
+    bad="A1:B6 holds 10; C1:C6 holds =A1*B1; C3 holds 95",
+    good="A1:B6 holds 10; C1:C6 holds =A1*B1",
+)
+GAP_IN_BLOCK = Rule(
+    name="gap-in-block",
+    category="formula",
+    severity="error",
+    title="A formula is missing from its block",
+    reason="A cleared cell counts as zero, so its people drop out of every total and every later period.",
+    advice="Fill the neighbouring formula into the gap.",
+    bad="A1:B8 holds 10; C1:C3 holds =A1*B1; C5:C8 holds =A5*B5; C9 holds =SUM(C1:C8)",
+    good="A1:B8 holds 10; C1:C8 holds =A1*B1; C9 holds =SUM(C1:C8)",
+)
+WRONG_ANCHOR = Rule(
+    name="wrong-anchor",
+    category="formula",
+    severity="error",
+    title="A reference is stuck, or has slipped",
+    reason="With a $ too many, every area takes its figure from the first. With one too few, a reference to "
+    "a shared total or rate slides off it as the formula is filled.",
+    advice="Correct the $ signs in the first cell and fill it again.",
+    bad="A1:A4 holds 10; A5 holds =SUM(A1:A4); B1:B4 holds =A1/A5",
+    good="A1:A4 holds 10; A5 holds =SUM(A1:A4); B1:B4 holds =A1/A$5",
+)
+SHORT_RANGE = Rule(
+    name="short-range",
+    category="formula",
+    severity="error",
+    title="A range stops short",
+    reason="A total that misses its last rows loses whole age groups or areas, and is low in every year.",
+    advice="Extend the range. If the cells are left out on purpose, say so in the label.",
+    bad="A7 holds Total; B1:B6 holds 10; B7 holds =SUM(B1:B4)",
+    good="A7 holds Total; B1:B6 holds 10; B7 holds =SUM(B1:B6)",
+)
+
+
+def first_difference(found: Formula, expected: Formula, box: Box) -> tuple[Position, Difference] | None:
+    """Where and how they differ. A stuck anchor is right in its first cell, so the last is tried too."""
+    for position in dict.fromkeys([(box.top, box.left), (box.bottom, box.right)]):
+        if not same_meaning(found, expected, *position):
+            return position, difference(found, expected, *position)
+    return None
+
+
+def departure(
+    survey: Survey, sheet: Sheet, box: Box, found: Content, expected: Formula, others: str, *, sure: bool
+) -> Fault | None:
+    """`others` names the cells that hold `expected`: `the 52 cells beside it`."""
+    position = (box.top, box.left)
+    if isinstance(found, Formula):
+        differs = first_difference(found, expected, box)
+        if differs is None:
+            return None
+        position, how = differs
+        rule, says = _rule_for(how, position), f"{how.words}, unlike {others}."
+    elif found is Typed.NUMBER:
+        typed = number(survey.number(sheet, position) or 0.0)
+        rule, says = TYPED_OVER, f"holds the typed number {typed}, where {others} hold a formula."
+    else:
+        held = "is empty" if found is Typed.BLANK else f'holds the text "{sheet.values.get(position)}"'
+        rule, says = GAP_IN_BLOCK, f"{held}, where {others} hold a formula."
+    if survey.adds_up_alike(sheet, box, found, expected):
+        says, sure = f"{says} The result is the same today, but will not follow every change of input.", False
+    return Fault(rule, sheet, box, position, says, "error" if sure else "warning", expected)
+
+
+def _rule_for(how: Difference, position: Position) -> Rule:
+    if how.change is Change.ANCHOR:
+        return WRONG_ANCHOR
+    shorter = all(found.box(*position).size < expected.box(*position).size for found, expected in how.refs)
+    return SHORT_RANGE if how.change is Change.RANGE and shorter else BROKEN_PATTERN

@@ -1,0 +1,142 @@
+"""From what each rule saw to findings: one for each cause."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from audit.checks.formulas.layout import Typed, transposed
+from audit.checks.formulas.survey import Survey
+from audit.results.findings import SEVERITIES, Finding, Rule, Severity
+from audit.words import count
+from audit.workbook.address import Box, Position, a1
+from audit.workbook.formula import Formula
+from audit.workbook.model import Sheet
+
+_FILL_REACH = 8
+"""One formula found again within this many rows or columns, in line, was filled in the same stroke."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    rule: Rule
+    sheet: Sheet
+    box: Box
+    example: Position
+    says: str
+    """What is wrong with the example cell, to follow its address."""
+    severity: Severity
+    expected: Formula | None = None
+    numbers: Mapping[Position, float] = field(default_factory=dict)
+    """The repair, where it is not a formula."""
+
+
+@dataclass
+class _Cause:
+    faults: list[Fault] = field(default_factory=list)
+    cells: dict[Position, Fault] = field(default_factory=dict)
+
+
+def findings(survey: Survey, faults: Iterable[Fault]) -> list[Finding]:
+    """Where faults share a cell, the gravest names it, and then the earliest."""
+    by_sheet: dict[Sheet, list[Fault]] = defaultdict(list)
+    for fault in sorted(faults, key=lambda each: SEVERITIES.index(each.severity)):
+        by_sheet[fault.sheet].append(fault)
+    found = [
+        _finding(survey, cause) for sheet in survey.layouts for cause in _causes(survey, by_sheet[sheet])
+    ]
+    return sorted(found, key=lambda finding: SEVERITIES.index(finding.severity))
+
+
+def _causes(survey: Survey, faults: list[Fault]) -> list[_Cause]:
+    owner: dict[Position, int] = {}
+    parent = list(range(len(faults)))
+
+    def root(index: int) -> int:
+        while parent[index] != index:
+            parent[index] = index = parent[parent[index]]
+        return index
+
+    def join(one: int, other: int) -> None:
+        first, second = sorted((root(one), root(other)))
+        parent[second] = first
+
+    for index, fault in enumerate(faults):
+        for position in fault.box.positions():
+            earlier = owner.setdefault(position, index)
+            if earlier != index and (position == fault.example or faults[earlier].rule is fault.rule):
+                join(earlier, index)
+    for index, fault in enumerate(faults):
+        for position, touching in _near(fault.box):
+            if (other := owner.get(position)) is not None and _one_stroke(
+                survey, fault, faults[other], touching
+            ):
+                join(index, other)
+    causes: dict[int, _Cause] = defaultdict(_Cause)
+    for index, fault in enumerate(faults):
+        causes[root(index)].faults.append(fault)
+    for position, index in owner.items():
+        causes[root(index)].cells[position] = faults[index]
+    return sorted((cause for cause in causes.values() if cause.cells), key=lambda cause: min(cause.cells))
+
+
+def _near(box: Box) -> Iterable[tuple[Position, bool]]:
+    """Cells below and to the right, and whether they touch the box."""
+    yield from (((box.bottom + 1, column), True) for column in range(box.left, box.right + 1))
+    yield from (((row, box.right + 1), True) for row in range(box.top, box.bottom + 1))
+    for step in range(2, _FILL_REACH + 2):
+        yield (box.bottom + step, box.left), False
+        yield (box.top, box.right + step), False
+
+
+def _one_stroke(survey: Survey, one: Fault, other: Fault, touching: bool) -> bool:
+    if one.rule is not other.rule or (one.severity == "note") != (other.severity == "note"):
+        return False
+    if touching:
+        return True
+    layout = survey.layouts[one.sheet]
+    held = layout.at(*one.example)
+    in_line = one.box[::2] == other.box[::2] or transposed(one.box)[::2] == transposed(other.box)[::2]
+    return in_line and not isinstance(held, Typed) and held is layout.at(*other.example)
+
+
+def _finding(survey: Survey, cause: _Cause) -> Finding:
+    lead = cause.faults[0]
+    sheet, box, first = lead.sheet, Box.around(cause.cells), min(cause.cells)
+    repairs: dict[Position, str | float] = {}
+    for position, fault in cause.cells.items():
+        if fault.expected:
+            repairs[position] = fault.expected.text(*position)
+        elif position in fault.numbers:
+            repairs[position] = fault.numbers[position]
+    message = f"{a1(*lead.example)} {lead.says}"
+    if len(cause.cells) > 1:
+        message += f" This affects {count(len(cause.cells), 'cell')} in {box}."
+    where = _where(survey, sheet, box)
+    return lead.rule.finding(
+        message,
+        severity=lead.severity,
+        key=f"{sheet.name}|{where}",
+        workbook=survey.book.name,
+        sheet=sheet.name,
+        range=str(box),
+        where=where or None,
+        size=float(len(cause.cells)),
+        formula=sheet.formula_text(*first) or _shown(sheet.values.get(first)),
+        expected=_shown(repairs.get(first)),
+        also_seen_by=tuple(sorted({fault.rule.name for fault in cause.faults} - {lead.rule.name})),
+        cells=frozenset(cause.cells),
+        repairs=repairs if len(repairs) == len(cause.cells) else {},
+    )
+
+
+def _shown(value: object) -> str | None:
+    return None if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _where(survey: Survey, sheet: Sheet, box: Box) -> str:
+    """`75-79, Adams County to Williams County`."""
+    corners = zip(survey.labels(sheet, box[:2]), survey.labels(sheet, box[2:]), strict=True)
+    spans = [" to ".join(dict.fromkeys(filter(None, ends))) for ends in corners]
+    return ", ".join(dict.fromkeys(filter(None, spans)))

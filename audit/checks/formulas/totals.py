@@ -1,0 +1,264 @@
+"""Totals judged by what they add up, so that a fault filled across a whole row is found too."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from audit.checks.formulas.departures import SHORT_RANGE
+from audit.checks.formulas.faults import Fault
+from audit.checks.formulas.layout import Content, Layout, Typed
+from audit.checks.formulas.meaning import aggregated_range, as_sum, from_tokens, is_total, tokens
+from audit.checks.formulas.neighbours import TOTAL_LABEL
+from audit.checks.formulas.pattern import SPACER, along, totals_its_line
+from audit.checks.formulas.survey import Survey
+from audit.results.findings import Rule
+from audit.tables.labels import parse_age
+from audit.words import listing, number
+from audit.workbook.address import Box, Position, a1
+from audit.workbook.formula import Edge, Formula, Ref
+
+COUNTED_TWICE = Rule(
+    name="counted-twice",
+    category="formula",
+    severity="error",
+    title="A subtotal is counted with its parts",
+    reason="A sum that runs over a subtotal and over the cells behind it counts those people twice.",
+    advice="Add either the subtotals or their parts.",
+    bad="A1:A3 holds 10; A4 holds =SUM(A1:A3); A5:A6 holds 10; A7 holds =SUM(A1:A6)",
+    good="A1:A3 holds 10; A4 holds =SUM(A1:A3); A5:A6 holds 10; A7 holds =SUM(A4:A6)",
+)
+LOOSE_RANGE = Rule(
+    name="loose-range",
+    category="formula",
+    severity="warning",
+    title="A total reaches outside its figures",
+    reason="The range begins or ends on a line that holds no figures, such as a heading or a spacer. That "
+    "does no harm until a subtotal or a year is typed there, and it can be the trace of a lost row.",
+    advice="See that no figure is missing there, then fit the range to the figures or accept the finding.",
+    bad="A1 holds Rural; B2:B4 holds 10; B5 holds =SUM(B1:B4)",
+    good="A1 holds Rural; B2:B4 holds 10; B5 holds =SUM(B2:B4)",
+)
+
+_YEARS = range(1800, 2301)
+
+
+class _Total(NamedTuple):
+    """A block of aggregates, each over a stretch of its own row (`across`) or column."""
+
+    layout: Layout
+    box: Box
+    formula: Formula
+    ref: Ref
+    across: bool
+    start: int
+    stop: int
+    at: int
+    """Its own place along the line."""
+
+    def cell(self, place: int) -> Position:
+        return (self.box.top, place) if self.across else (place, self.box.left)
+
+    def stretch(self, start: int, stop: int) -> Box:
+        return Box(*self.cell(start), *self.cell(stop))
+
+    def beside(self, place: int) -> Box:
+        """One line of the cells that the whole block adds up."""
+        if self.across:
+            return self.box._replace(left=place, right=place)
+        return self.box._replace(top=place, bottom=place)
+
+    def over(self, start: int, stop: int) -> Formula:
+        """The same formula over another stretch."""
+        first, last = (
+            Edge(place if edge and edge.fixed else place - self.at, bool(edge and edge.fixed))
+            for edge, place in zip(along(self.ref, self.across), (start, stop), strict=True)
+        )
+        ref = (
+            self.ref._replace(left=first, right=last)
+            if self.across
+            else self.ref._replace(top=first, bottom=last)
+        )
+        return from_tokens(tuple(ref if token == self.ref else token for token in tokens(self.formula)))
+
+
+def check_totals(survey: Survey) -> Iterator[Fault]:
+    for layout in survey.layouts.values():
+        for box, formula in layout.formula_blocks:
+            total = _as_total(layout, box, formula)
+            fault = _counted_twice(layout, box, formula)
+            if total and not fault:
+                fault = _stops_short(survey, total) or _reaches_outside(survey, total)
+            if fault:
+                yield fault
+
+
+def _as_total(layout: Layout, box: Box, formula: Formula) -> _Total | None:
+    ref = aggregated_range(formula)
+    if ref is None or ref.sheet is not None or None in ref[:4]:
+        return None
+    top, left, bottom, right = ref.box(box.top, box.left)
+    if top == bottom == box.top and box.left == box.right and not left <= box.left <= right:
+        return _Total(layout, box, formula, ref, True, left, right, box.left)
+    if left == right == box.left and box.top == box.bottom and not top <= box.top <= bottom:
+        return _Total(layout, box, formula, ref, False, top, bottom, box.top)
+    return None
+
+
+def _is_figure(content: Content, across: bool) -> bool:
+    return content is Typed.NUMBER or (isinstance(content, Formula) and not totals_its_line(content, across))
+
+
+def _stops_short(survey: Survey, total: _Total) -> Fault | None:
+    if total.stop - total.start < 2 or tokens(total.formula)[0] not in ("SUM(", "AVERAGE(", "SUBTOTAL("):
+        return None
+    start, stop = _extended(survey, total, total.start, -1), _extended(survey, total, total.stop, 1)
+    left_out = [*range(start, total.start), *range(total.stop + 1, stop + 1)]
+    adjoins = min(abs(total.at - start), abs(total.at - stop)) <= SPACER + 1
+    if not left_out or not adjoins or len(left_out) > total.stop - total.start:
+        return None
+    sheet = total.layout.sheet
+    own = survey.labels(sheet, total.cell(total.at))[total.across]
+    if any(map(str.isdigit, own)) or (own and total.at > stop and not TOTAL_LABEL.search(own)):
+        return None
+    if any(_added_elsewhere(survey, total, place) for place in left_out):
+        return None
+    names = [
+        survey.labels(sheet, total.cell(place))[total.across] or a1(*total.cell(place)) for place in left_out
+    ]
+    amount = sum(survey.number(sheet, total.cell(place)) or 0.0 for place in left_out)
+    says = (
+        f"reads {total.stretch(total.start, total.stop)}, but its figures fill {total.stretch(start, stop)}. "
+        f"It leaves out {listing(names, 4)}, holding {number(amount)}."
+    )
+    return Fault(
+        SHORT_RANGE, sheet, total.box, total.cell(total.at), says, "warning", total.over(start, stop)
+    )
+
+
+def _extended(survey: Survey, total: _Total, end: int, step: int) -> int:
+    """How far the figures go on past one end of the range."""
+    layout, sheet = total.layout, total.layout.sheet
+    held = layout.at(*total.cell(end))
+    towards_total = (total.at - end) * step > 0
+    ages = _is_age(survey, total, end)
+    place = end
+    while (after := place + step) not in (0, total.at) and abs(after - end) <= total.stop - total.start + 1:
+        content, value = layout.at(*total.cell(after)), survey.number(sheet, total.cell(after))
+        if not _is_figure(content, total.across) or not _is_figure(held, total.across):
+            break
+        if total.cell(after) in sheet.dates or isinstance(sheet.values.get(total.cell(after)), str):
+            break
+        label = survey.labels(sheet, total.cell(after))[total.across]
+        if TOTAL_LABEL.search(label) or (
+            value in _YEARS and not towards_total and content is Typed.NUMBER and not ages
+        ):
+            break
+        same_list = ages and _is_age(survey, total, after)
+        typed_list = content is held and (towards_total or _same_wording(survey, total, end, label))
+        if not (same_list or typed_list or (content is held and isinstance(held, Formula))):
+            break
+        place = after
+    return place
+
+
+def _is_age(survey: Survey, total: _Total, place: int) -> bool:
+    return parse_age(survey.labels(total.layout.sheet, total.cell(place))[total.across]) is not None
+
+
+def _same_wording(survey: Survey, total: _Total, end: int, label: str) -> bool:
+    """`Ward County` and `Williams County` belong to one list."""
+    words = [
+        survey.labels(total.layout.sheet, total.cell(place))[total.across].split()
+        for place in (total.start, total.stop)
+    ]
+    return all(len(each) > 1 and each[-1:] == label.split()[-1:] for each in words)
+
+
+def _added_elsewhere(survey: Survey, total: _Total, place: int) -> bool:
+    """Whether another sum in the same line takes the cell in, so that this one is a part by design."""
+    cell = total.cell(place)
+    for read in survey.readers(total.layout.sheet, Box(*cell, *cell)):
+        in_line = read.box.holds(*total.cell(read.box.left if total.across else read.box.top))
+        if read.home is total.layout.sheet and in_line and totals_its_line(read.formula, total.across):
+            return True
+    return False
+
+
+def _reaches_outside(survey: Survey, total: _Total) -> Fault | None:
+    layout, sheet = total.layout, total.layout.sheet
+    if tokens(total.formula)[0] not in ("SUM(", "AVERAGE("):
+        return None
+    lines = survey.layouts[sheet].within(
+        Box.around([total.beside(total.start)[:2], total.beside(total.stop)[2:]])
+    )
+    spans = [
+        (block.box.left, block.box.right) if total.across else (block.box.top, block.box.bottom)
+        for block in lines
+        if block.content not in (Typed.TEXT,)
+    ]
+    if not spans:
+        return None
+    start, stop = max(total.start, min(s for s, _ in spans)), min(total.stop, max(s for _, s in spans))
+    outside = [
+        place
+        for place, inner in ((total.start, start), (total.stop, stop))
+        if place != inner and _is_bare(layout, total, place)
+    ]
+    if not outside:
+        return None
+    start = start if total.start in outside else total.start
+    stop = stop if total.stop in outside else total.stop
+    says = (
+        f"reads {total.stretch(total.start, total.stop)}, but its figures fill only {total.stretch(start, stop)}. "
+        f"The result is right as long as {listing([a1(*total.cell(place)) for place in outside])} "
+        f"{'holds' if len(outside) == 1 else 'hold'} no number."
+    )
+    return Fault(
+        LOOSE_RANGE, sheet, total.box, total.cell(total.at), says, "warning", total.over(start, stop)
+    )
+
+
+def _is_bare(layout: Layout, total: _Total, place: int) -> bool:
+    """Whether the table has no figure at all in that row or column."""
+    first, last = (total.box.top, total.box.bottom) if total.across else (total.box.left, total.box.right)
+    return not any(
+        run.content in (Typed.NUMBER, Typed.MARK) or isinstance(run.content, Formula)
+        for run in layout.line(*total.cell(place), not total.across)
+        if run.stop >= first and run.start <= last + SPACER
+    )
+
+
+def _counted_twice(layout: Layout, box: Box, formula: Formula) -> Fault | None:
+    added = as_sum(formula)
+    if added is None or not is_total(formula) or any(ref.sheet for _, ref in added.terms):
+        return None
+    position = box[:2]
+    ranges = [ref.box(*position) for _, ref in added.terms]
+    twice = [
+        at
+        for area in ranges
+        for block in layout.within(area)
+        if isinstance(block.content, Formula) and block.content is not formula and is_total(block.content)
+        for at in [(max(area.top, block.box.top), max(area.left, block.box.left))]
+        if _parts_within(block.content, at, ranges)
+    ]
+    if not twice:
+        return None
+    names = listing([a1(*at) for at in twice], 4)
+    says = f"adds the {'subtotal' if len(twice) == 1 else 'subtotals'} in {names} as well as the cells behind {'it' if len(twice) == 1 else 'them'}."
+    row, column = position
+    taken_off: list[str | Ref] = []
+    for at in twice:
+        down, over = Edge(at[0] - row, False), Edge(at[1] - column, False)
+        taken_off += ["-", Ref(down, over, down, over)]
+    expected = from_tokens((*tokens(formula), *taken_off))
+    return Fault(COUNTED_TWICE, layout.sheet, box, position, says, "error", expected)
+
+
+def _parts_within(subtotal: Formula, position: Position, ranges: list[Box]) -> bool:
+    added = as_sum(subtotal)
+    if added is None or any(ref.sheet for _, ref in added.terms):
+        return False
+    parts = [ref.box(*position) for _, ref in added.terms]
+    return all(any(area.holds(*part[:2]) and area.holds(*part[2:]) for area in ranges) for part in parts)
