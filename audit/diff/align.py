@@ -1,0 +1,144 @@
+"""Line two versions up. Of the readings of a sheet, the one that takes the fewest edits wins."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from audit.diff.blocks import overlap, possible_moves
+from audit.diff.content import Contents, same_value
+from audit.diff.differences import differences
+from audit.diff.layout import Alignment, SheetPair
+from audit.diff.likeness import Likeness, Sighting, sightings
+from audit.diff.lines import Lines, runs
+from audit.diff.match_lines import match_lines
+from audit.workbook.model import Workbook
+
+_RENAMED = 0.3
+"""The least likeness of a sheet under a new name."""
+
+
+def align(old: Workbook, new: Workbook) -> Alignment:
+    pairs = [_line_up(*sheets, moves=True) for sheets in _match_sheets(old, new)]
+    alignment = Alignment(old, new, {pair.old.name.casefold(): pair for pair in pairs})
+    for pair in pairs:
+        if not pair.in_place:
+            alignment = _simplest(alignment, pair)
+    for pair in list(alignment.pairs.values()):
+        alignment = _with_blocks(alignment, pair)
+    return alignment
+
+
+def _match_sheets(old: Workbook, new: Workbook) -> list[tuple[Contents, Contents]]:
+    """By name, and then by what they hold."""
+    before = [Contents(sheet) for sheet in old.sheets.values()]
+    after = [Contents(sheet) for sheet in new.sheets.values()]
+    numbers = {sheet.name.casefold(): number for number, sheet in enumerate(before)}
+    source = {j: numbers[name] for j, sheet in enumerate(after) if (name := sheet.name.casefold()) in numbers}
+    gone = [i for i in range(len(before)) if i not in source.values()]
+    come = [j for j in range(len(after)) if j not in source]
+    if gone and come:
+        alike = Likeness(_sheet_marks(before, gone), _sheet_marks(after, come))
+        scores = {
+            (i, j): round(alike(i, j), 9) if before[i].filled or after[j].filled else float(i == j)
+            for i in gone
+            for j in come
+        }
+        for i, j in sorted(scores, key=lambda each: (-scores[each], abs(each[0] - each[1]))):
+            if scores[i, j] >= _RENAMED and j not in source and i not in source.values():
+                source[j] = i
+    return [(before[source[j]], after[j]) for j in sorted(source)]
+
+
+def _sheet_marks(sheets: Sequence[Contents], numbers: Sequence[int]) -> Iterator[Sighting]:
+    for number in numbers:
+        yield from ((number, held, sort) for _, held, sort in sightings(sheets[number], 0, None, is_old=True))
+
+
+def _line_up(old: Contents, new: Contents, *, moves: bool) -> SheetPair:
+    if _stayed(old, new):
+        return SheetPair(old, new)
+    # The longer lines go first: they hold more to know them by.
+    first = int(new.extent.bottom > new.extent.right)
+    lines: dict[int, Lines] = {}
+    for axis in first, 1 - first, first:
+        lines[axis] = match_lines(old, new, axis, lines.get(1 - axis), moves=moves)
+    return SheetPair(old, new, lines[0], lines[1])
+
+
+def _stayed(old: Contents, new: Contents) -> bool:
+    """Whether the same lines are in use, and no entry that left one cell turns up in another."""
+    unshared = old.formulas.keys() ^ new.formulas.keys()
+    if not unshared and old.constants == new.constants:
+        return True
+    unshared |= old.constants.keys() ^ new.constants.keys()
+    if unshared and any(
+        {at[axis] for at in old.filled} != {at[axis] for at in new.filled} for axis in (0, 1)
+    ):
+        return False
+    changed = unshared.union(
+        at for at, value in old.constants.items() if not same_value(value, new.constants.get(at))
+    )
+    left, came = ({side.mark_of(at) for at in changed if at in side.filled} for side in (old, new))
+    return left.isdisjoint(came)
+
+
+def _simplest(alignment: Alignment, found: SheetPair) -> Alignment:
+    """Two labels that changed places look like a move, and results that shifted like an insertion."""
+    least = _cost(alignment, found)
+    if least == _steps(found) and not _dropped(found):
+        return alignment
+    readings = [SheetPair(found.old, found.new)]
+    if found.rows.moved or found.columns.moved:
+        readings.append(_line_up(found.old, found.new, moves=False))
+    for reading in readings:
+        other = alignment.using(reading)
+        if (cost := _cost(other, reading)) + _dropped(reading) < least + _dropped(found):
+            alignment, found, least = other, reading, cost
+    return alignment
+
+
+def _cost(alignment: Alignment, pair: SheetPair) -> int:
+    return len(differences(alignment, pair)) + _steps(pair)
+
+
+def _steps(pair: SheetPair) -> int:
+    axes = pair.rows, pair.columns
+    return sum(len(runs(each)) for lines in axes for each in (lines.inserted, lines.deleted, lines.moved))
+
+
+def _dropped(pair: SheetPair) -> int:
+    """The cells that a reading explains by deleting lines and inserting others."""
+    return min(
+        sum(map(side.deleted, side.old.filled)) if side.rows.deleted or side.columns.deleted else 0
+        for side in (pair, pair.back)
+    )
+
+
+def _with_blocks(alignment: Alignment, pair: SheetPair) -> Alignment:
+    """A block moved if formulas followed it, or if its labels went with it and no formula stayed behind."""
+    if _stayed(pair.old, pair.new):
+        return alignment
+    for source, goal in list(possible_moves(pair, differences(alignment, pair))):
+        if any(overlap(source, old) or overlap(goal, new) for old, new in pair.blocks):
+            continue
+        moved = replace(pair, blocks=(*pair.blocks, (source, goal)))
+        other = alignment.using(moved)
+        (formulas, cells), (formulas_then, cells_then) = _tally(alignment, pair), _tally(other, moved)
+        labelled = any(type(pair.old.constants.get(at)) is str for at in pair.old.sheet.used_in(source))
+        if cells_then < cells and formulas_then < formulas + (labelled and source.size > 1):
+            alignment, pair = other, moved
+    return alignment
+
+
+def _tally(alignment: Alignment, changed: SheetPair) -> tuple[int, int]:
+    """The formulas, and all the cells, that differ on a sheet and on those that read it."""
+    name = changed.old.name.casefold()
+    formulas = cells = 0
+    for pair in alignment.pairs.values():
+        distinct = {id(formula): formula for formula in pair.old.formulas.values()}.values()
+        if pair is changed or any((ref.sheet or "").casefold() == name for f in distinct for ref in f.refs):
+            found = differences(alignment, pair)
+            formulas += sum(each.old in pair.old.formulas for each in found)
+            cells += len(found)
+    return formulas, cells

@@ -1,0 +1,82 @@
+"""The cells of an aligned sheet that someone changed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from audit.diff.content import Contents, same_value
+from audit.diff.follow import Follower
+from audit.diff.layout import Alignment, SheetPair
+from audit.workbook.address import Position
+from audit.workbook.model import Workbook
+
+
+class Difference(NamedTuple):
+    """A side is None where a block that was cut and pasted left no counterpart."""
+
+    old: Position | None
+    new: Position | None
+
+
+def has_formulas(book: Workbook) -> bool:
+    return any(sheet.formulas for sheet in book.sheets.values())
+
+
+def differences(alignment: Alignment, pair: SheetPair) -> list[Difference]:
+    """Cells of inserted and deleted lines are left out, and so are results that were pasted as values."""
+    follower = Follower(alignment, pair)
+    old, new = pair.old, pair.new
+    found = []
+    for at in _suspects(pair, follower) if pair.in_place else old.filled:
+        to = pair.follow(at)
+        if not pair.deleted(at) if to is None else not _same(pair, follower, at, to):
+            found.append(Difference(at, to))
+    if not pair.in_place:
+        for to in new.filled:
+            source = pair.back.follow(to)
+            if source not in old.filled and not pair.back.deleted(to):
+                found.append(Difference(source, to))
+    if has_formulas(alignment.old) != has_formulas(alignment.new):
+        found = [each for each in found if not _computed(old, each.old) and not _computed(new, each.new)]
+    return found
+
+
+def _computed(sheet: Contents, at: Position | None) -> bool:
+    return at in sheet.formulas or (at in sheet.sheet.values and at not in sheet.constants)
+
+
+def _suspects(pair: SheetPair, follower: Follower) -> Iterable[Position]:
+    """On a sheet where nothing moved, each distinct pair of formulas is compared once."""
+    old, new = pair.old, pair.new
+    suspects = old.formulas.keys() ^ new.formulas.keys() | old.constants.keys() ^ new.constants.keys()
+    others = new.constants
+    suspects.update(
+        at
+        for at, value in old.constants.items()
+        if value != (now := others.get(at)) or type(value) is not type(now)
+    )
+    counterparts = list(map(new.formulas.get, old.formulas))
+    keys = list(zip(map(id, old.formulas.values()), map(id, counterparts), strict=True))
+    unsettled = {
+        key
+        for key, at in dict(zip(keys, old.formulas, strict=True)).items()
+        if at in new.formulas and not follower.same_in_place(old.formulas[at], new.formulas[at])
+    }
+    if unsettled:
+        suspects.update(at for at, key in zip(old.formulas, keys, strict=True) if key in unsettled)
+    return suspects.union(old.sheet.arrays, new.sheet.arrays)
+
+
+def _same(pair: SheetPair, follower: Follower, at: Position, to: Position) -> bool:
+    before, after = pair.old.formulas.get(at), pair.new.formulas.get(to)
+    if before is None and after is None:
+        return same_value(pair.old.constants.get(at), pair.new.constants.get(to))
+    if before is None or after is None or not follower.same(before, at, after, to):
+        return False
+    was, now = pair.old.sheet.arrays.get(at), pair.new.sheet.arrays.get(to)
+    if was is None or now is None:
+        # Programs disagree on whether to store a formula in one cell as an array; its result will tell.
+        filled = was or now
+        return filled is None or filled.size == 1
+    return pair.follow((was.bottom, was.right)) == (now.bottom, now.right)

@@ -1,0 +1,63 @@
+"""One thing that someone did to a workbook."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from audit.workbook.address import Cell, quote_sheet
+from audit.workbook.model import Value
+
+Kind = Literal["input", "formula", "label", "structure"]
+Entry = float | str | bool | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Edit:
+    kind: Kind
+    what: str
+    """The edit in words: `0.5 changed to 0.55 in 1,908 formulas`."""
+    sheet: str | None = None
+    range: str | None = None
+    """The smallest range that holds the edit, in the new version. None for what is no longer there."""
+    old: Entry = None
+    new: Entry = None
+    """Of a block, what its first cell held and holds."""
+    where: str | None = None
+    """The place in the analyst's terms: `migration rate, men 20-24, Cass`."""
+    effect: float | None = None
+    """What the edit added to the final total or, without a mapping, to the first watched cell."""
+    watched: tuple[float | None, ...] = ()
+    """What it added to each watched cell."""
+    other_sheets: tuple[str, ...] = ()
+    """Where else the same edit was made."""
+    cells: tuple[tuple[Cell | None, Cell | None], ...] = field(default=(), repr=False)
+    """Each cell in the old version and in the new one; None in a version that lacks it."""
+    name: str | None = field(default=None, repr=False)
+    """The defined name that was edited."""
+    link: str | None = field(default=None, repr=False)
+    """The old number of the link whose values changed."""
+
+    @property
+    def place(self) -> str:
+        """`Mig_Rate!M7`."""
+        text = "!".join(part for part in (self.sheet and quote_sheet(self.sheet), self.range) if part)
+        more = len(self.other_sheets)
+        return f"{text} and {more} more sheet{'s' * (more > 1)}" if more else text
+
+
+def as_entry(value: Value | None) -> Entry:
+    return value if value is None or isinstance(value, float | str | bool) else str(value)
+
+
+def shown(value: Value | None, most: int = 60) -> str:
+    """A cell's content within a sentence."""
+    if value is None:
+        return "blank"
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    text = str(value).replace("\n", " ")
+    text = text if len(text) <= most else text[: most - 3] + "..."
+    return f'"{text}"' if isinstance(value, str) and not text.startswith(("=", "{=")) else text

@@ -1,0 +1,165 @@
+"""Match the rows, or the columns, of two versions of a sheet: the surest matches first."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate
+
+from audit.diff.content import Contents
+from audit.diff.likeness import Likeness, sightings
+from audit.diff.lines import Lines, longest_rising
+
+_SAME, _ALIKE, _FAINT = 0.9, 0.45, 0.05
+_MOST_TRIALS = 40_000
+"""Past this many pairs in one gap, lines are matched by their position."""
+_LEAST_CELLS = 3
+
+Gap = tuple[list[int], list[int]]
+
+
+def match_lines(old: Contents, new: Contents, axis: int, across: Lines | None, *, moves: bool) -> Lines:
+    """Rows for axis 0, columns for 1. Without `moves`, lines are only inserted and deleted."""
+    alike = Likeness(sightings(old, axis, across, is_old=True), sightings(new, axis, across, is_old=False))
+    used = _cells_by_line(old, axis), _cells_by_line(new, axis)
+    ends = max(used[0], default=0), max(used[1], default=0)
+    leads = alike.leads()
+    pairs = _mutual_best(leads, alike, _ALIKE)
+    if not moves:
+        pairs = longest_rising(pairs)
+    for least in _SAME, _ALIKE, _FAINT:
+        for before, after in list(_gaps(pairs, ends)):
+            if least > _FAINT or len(before) != len(after):
+                filled = (
+                    [line for line in before if line in used[0]],
+                    [line for line in after if line in used[1]],
+                )
+                pairs |= _in_order(*filled, alike, least)
+        if moves and least > _FAINT:
+            pairs |= _strays(pairs, used, leads, alike, least)
+    *inner, last = _gaps(pairs, ends)
+    for gap in inner:
+        pairs |= _by_position(gap, used)
+    ends = _close(pairs, last, used, ends)
+    return Lines(pairs, *ends, frozenset(used[0]), frozenset(used[1]))
+
+
+def _cells_by_line(sheet: Contents, axis: int) -> dict[int, set[int]]:
+    lines = defaultdict(set)
+    for at in sheet.filled:
+        lines[at[axis]].add(at[1 - axis])
+    return dict(lines)
+
+
+def _mutual_best(candidates: Iterable[tuple[int, int]], alike: Likeness, least: float) -> dict[int, int]:
+    """The pairs in which each line is clearly the other's best match."""
+    scored = sorted(((alike(*pair), pair) for pair in candidates), reverse=True)
+    best: dict[tuple[int, int], list[float]] = defaultdict(list)
+    for score, pair in scored:
+        for side in enumerate(pair):
+            best[side].append(score)
+    return dict(
+        pair
+        for score, pair in scored
+        if score >= least
+        and all(sum(rival > score - 1e-9 for rival in best[side]) == 1 for side in enumerate(pair))
+    )
+
+
+def _gaps(pairs: Mapping[int, int], ends: tuple[int, int]) -> Iterator[Gap]:
+    """The unmatched lines between one matched pair and the next, and last those after the final pair."""
+    taken = set(pairs.values())
+    start = 0, 0
+    for stop in (*longest_rising(pairs).items(), (ends[0] + 1, ends[1] + 1)):
+        before = [line for line in range(start[0] + 1, stop[0]) if line not in pairs]
+        after = [line for line in range(start[1] + 1, stop[1]) if line not in taken]
+        if before or after or stop[0] > ends[0]:
+            yield before, after
+        start = stop
+
+
+def _in_order(before: list[int], after: list[int], alike: Likeness, least: float) -> dict[int, int]:
+    """The matches in one gap that keep their order and are most alike in sum."""
+    pairs = {}
+    for end in 0, -1:
+        ordered = zip(before[:: end or 1], after[:: end or 1], strict=False)
+        for old, new in ordered:
+            if alike(old, new) < 1 - 1e-9:
+                break
+            pairs[old] = new
+        taken = set(pairs.values())
+        before, after = (
+            [line for line in before if line not in pairs],
+            [line for line in after if line not in taken],
+        )
+    if len(before) * len(after) > _MOST_TRIALS:
+        return pairs
+    best = [[0.0] * (len(after) + 1) for _ in range(len(before) + 1)]
+    for i in reversed(range(len(before))):
+        for j in reversed(range(len(after))):
+            score = alike(before[i], after[j])
+            best[i][j] = max(best[i + 1][j], best[i][j + 1], best[i + 1][j + 1] + score * (score >= least))
+    i = j = 0
+    while i < len(before) and j < len(after):
+        score = alike(before[i], after[j])
+        if score >= least and best[i + 1][j + 1] + score >= best[i][j] - 1e-9:
+            pairs[before[i]] = after[j]
+            i, j = i + 1, j + 1
+        elif best[i + 1][j] >= best[i][j + 1]:
+            i += 1
+        else:
+            j += 1
+    return pairs
+
+
+def _strays(
+    pairs: Mapping[int, int],
+    used: Sequence[Mapping[int, set[int]]],
+    leads: set[tuple[int, int]],
+    alike: Likeness,
+    least: float,
+) -> dict[int, int]:
+    """Lines that left their place. One that also changed must still hold something rare."""
+    before, after = used[0].keys() - pairs.keys(), used[1].keys() - set(pairs.values())
+    candidates = {(old, new) for old, new in leads if old in before and new in after}
+    if least == _SAME and len(before) * len(after) <= _MOST_TRIALS:
+        candidates = {(old, new) for old in before for new in after}
+    found: dict[int, int] = {}
+    for old, new in sorted(
+        candidates, key=lambda pair: (-round(alike(*pair), 9), abs(pair[0] - pair[1]), pair)
+    ):
+        if alike(old, new) >= least and old not in found and new in after:
+            found[old] = new
+            after.remove(new)
+    return found
+
+
+def _by_position(gap: Gap, used: Sequence[Mapping[int, set[int]]]) -> dict[int, int]:
+    """Pair off a gap's lines. The surplus is the run that holds the most filled lines."""
+    side = int(len(gap[1]) > len(gap[0]))
+    longer, surplus = gap[side], abs(len(gap[0]) - len(gap[1]))
+    filled = [0, *accumulate(line in used[side] for line in longer)]
+    start = max(range(len(longer) - surplus + 1), key=lambda at: (filled[at + surplus] - filled[at], at))
+    rest = longer[:start] + longer[start + surplus :]
+    return dict(zip(gap[0], rest, strict=True) if side else zip(rest, gap[1], strict=True))
+
+
+def _close(
+    pairs: dict[int, int], gap: Gap, used: Sequence[Mapping[int, set[int]]], ends: tuple[int, int]
+) -> tuple[int, int]:
+    """Pair off the lines after the last match, and give the ends that result.
+
+    A line that carries on the table before it was added or removed. Any other was typed in or cleared.
+    """
+    pairs |= dict(zip(*gap, strict=False))
+    side = int(len(gap[1]) > len(gap[0]))
+    other_end = ends[1 - side]
+    carrying_on = True
+    for line in gap[side][len(gap[1 - side]) :]:
+        cells, neighbour = used[side].get(line, set()), used[side].get(line - 1, set())
+        shared = len(cells & neighbour)
+        carrying_on &= shared >= _LEAST_CELLS and 2 * shared > len(cells | neighbour)
+        if not carrying_on:
+            other_end += 1
+            pairs.update([(other_end, line) if side else (line, other_end)])
+    return (other_end, ends[1]) if side else (ends[0], other_end)

@@ -1,0 +1,81 @@
+"""Edits outside the cells: defined names, named tables and links to other workbooks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from audit.diff.content import same_value
+from audit.diff.differences import has_formulas
+from audit.diff.edit import Edit, shown
+from audit.diff.follow import Follower
+from audit.diff.layout import Alignment
+from audit.words import count
+from audit.workbook.address import Cell, quote_sheet
+from audit.workbook.formula import parse_formula
+from audit.workbook.model import DefinedName, Workbook
+
+_ORIGIN = (1, 1)
+
+
+def name_edits(alignment: Alignment) -> Iterator[Edit]:
+    if not (alignment.pairs and has_formulas(alignment.old) and has_formulas(alignment.new)):
+        return
+    renamed = alignment.renamed
+    old = {_key(name, renamed.get(name.sheet or "", name.sheet)): name for name in _names(alignment.old)}
+    new = {_key(name, name.sheet): name for name in _names(alignment.new)}
+    for key, name in (old | new).items():
+        before, after = old.get(key), new.get(key)
+        if before and after:
+            if not _followed(alignment, before, after):
+                what = f"the name {name.name} changed from {shown(_text(before))} to {shown(_text(after))}"
+                yield replace(_edit(what, before, after), kind="formula", name=name.name)
+        elif after:
+            yield _edit(f"the name {name.name} defined as {shown(_text(after))}", None, after)
+        elif not name.sheet or alignment.pair(name.sheet):
+            yield replace(_edit(f"the name {name.name} removed", before, None), name=name.name)
+
+
+def link_edits(alignment: Alignment) -> Iterator[Edit]:
+    """The values that a link last read are inputs, though no cell holds them."""
+    for old_number, new_number in alignment.links.items():
+        old, new = alignment.old.links[old_number], alignment.new.links[new_number]
+        if old.file_name.casefold() != new.file_name.casefold():
+            what = f"the link to {shown(old.file_name)} now leads to {shown(new.file_name)}"
+            yield Edit(kind="structure", what=what, old=old.file_name, new=new.file_name)
+        changed = [
+            Cell(name, *at)
+            for name, sheet in new.sheets.items()
+            if name in old.sheets
+            for at in sorted(sheet.values.keys() & old.sheets[name].values.keys())
+            if not same_value(old.sheets[name].values[at], sheet.values[at])
+        ]
+        if changed:
+            what = (
+                f"{count(len(changed), 'value')} read from {shown(new.file_name)} changed, first {changed[0]}"
+            )
+            yield Edit(kind="input", what=what, link=old_number)
+
+
+def _names(book: Workbook) -> list[DefinedName]:
+    """Tables count as names. Excel's own, such as the print area, do not."""
+    tables = [DefinedName(table.name, f"{quote_sheet(table.sheet)}!{table.box}") for table in book.tables]
+    return [name for name in book.names if not name.name.casefold().startswith("_xl")] + tables
+
+
+def _key(name: DefinedName, sheet: str | None) -> tuple[str, str]:
+    return (sheet or "").casefold(), name.name.casefold()
+
+
+def _text(name: DefinedName | None) -> str | None:
+    return name and f"={name.text}"
+
+
+def _followed(alignment: Alignment, old: DefinedName, new: DefinedName) -> bool:
+    home = alignment.pair(old.sheet or "") or next(iter(alignment.pairs.values()))
+    before, after = parse_formula(old.text, *_ORIGIN), parse_formula(new.text, *_ORIGIN)
+    return Follower(alignment, home).same(before, _ORIGIN, after, _ORIGIN)
+
+
+def _edit(what: str, old: DefinedName | None, new: DefinedName | None) -> Edit:
+    return Edit(kind="structure", what=what, sheet=new and new.sheet, old=_text(old), new=_text(new))
