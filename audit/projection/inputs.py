@@ -1,5 +1,6 @@
 """Everything that a projection needs, as arrays with their labels."""
 
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -38,3 +39,8 @@ class Inputs:
     def steps(self) -> list[Step]:
         """The results of each period."""
         return list(project_steps(self.base_population, self.rates, self.method))
+
+    def final_total(self) -> float:
+        """Everybody in the last year."""
+        (last,) = deque(project_steps(self.base_population, self.rates, self.method), maxlen=1)
+        return float(last.population.sum())

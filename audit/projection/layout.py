@@ -5,12 +5,12 @@ A formula is written once for its row, with `@` standing for the column.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from audit.demography.cohort import Array, Rates, Step, births_by_mother
+from audit.demography.cohort import Array, Rates, Step, births_by_mother, by_starting_age
 from audit.projection.inputs import Inputs
 from audit.tables.labels import parse_age
 from audit.workbook.address import column_letters, quote_sheet
@@ -50,6 +50,16 @@ class Row:
 Sheets = dict[str, list[Row]]
 
 
+class _Sources(NamedTuple):
+    """The sheets that a period's births are worked out from."""
+
+    start: str
+    end: str
+    survival: str
+    fertility: str | None
+    """None where the period has rates of its own."""
+
+
 def lay_out(inputs: Inputs) -> Sheets:
     """Every sheet of the projection, in order."""
     page = _Page(inputs)
@@ -70,7 +80,9 @@ def lay_out(inputs: Inputs) -> Sheets:
             sheets[migration_rate := f"Mig_Rate {period}"] = page.rates(rates.migration_rate)
         fertility, growth = f"Fer {period.replace('-', ' - ')}", f"Nat_Grow {period}"
         adjustments, migration = f"Adjustments {period}", f"{period} Migration"
-        sheets[fertility] = page.fertility(population, rates, step, start, survival, fertility_source)
+        end = f"{period.partition('-')[2]} Pro"
+        sources = _Sources(start, end, survival, fertility_source)
+        sheets[fertility] = page.fertility(population, rates, step, sources)
         if not varies(inputs, "fertility"):
             fertility_source = fertility_source or fertility
         ageing = page.ageing(start, survival, fertility, boys_row=sheets[fertility][-2].number)
@@ -80,7 +92,7 @@ def lay_out(inputs: Inputs) -> Sheets:
         moved = {r: f"={_at(growth, r)}*{_at(migration_rate, r)}*$B${multiplier.number}" for r in page.rows}
         sheets[migration] = [*page.people(step.migration, moved), multiplier]
         added = {r: f"={_at(growth, r)}+{_at(adjustments, r)}+{_at(migration, r)}" for r in page.rows}
-        start, population = f"{period.partition('-')[2]} Pro", step.population
+        start, population = end, step.population
         sheets[start] = page.people(population, added)
     return sheets
 
@@ -145,10 +157,8 @@ class _Page:
             formulas[rows[-1]] += f"+{_at(start, rows[-1])}*{_at(survival, rows[-1])}"
         return formulas
 
-    def fertility(
-        self, population: Array, rates: Rates, step: Step, start: str, survival: str, source: str | None
-    ) -> list[Row]:
-        """Women, their rates and their births. `source` is the sheet that the rates are taken from."""
+    def fertility(self, population: Array, rates: Rates, step: Step, sources: _Sources) -> list[Row]:
+        """Women, their rates and their births."""
         method, women = self.inputs.method, population[:, 1]
         ratio = np.broadcast_to(rates.survival_ratio, population.shape)[:, 1]
         female_rows = [self.female_rows[age] for age in self.mothers]
@@ -163,21 +173,32 @@ class _Page:
             rows.extend(self._block(title, numbers[0], self.mothers, values, style, formulas))
             return numbers
 
-        mothers = add("Women at start", women, [f"={_at(start, row)}" for row in female_rows])
-        if method.mothers == "mean":
-            formulas = [f"=@{a}*{_at(survival, b)}" for a, b in zip(mothers, female_rows, strict=True)]
-            surviving = add("Women surviving", women * ratio, formulas)
+        mothers = add("Women at start", women, [f"={_at(sources.start, row)}" for row in female_rows])
+        if method.mothers != "starting":
+            left = women * ratio
+            formulas = [
+                f"=@{a}*{_at(sources.survival, b)}" for a, b in zip(mothers, female_rows, strict=True)
+            ]
+            if method.mothers == "mean_with_migrants":
+                left = by_starting_age(step.population[:, 1])
+                formulas = [f"={_at(sources.end, row + 1)}" for row in female_rows]
+            surviving = add("Women surviving", left, formulas)
+            women = (women + left) / 2
             formulas = [f"=AVERAGE(@{a},@{b})" for a, b in zip(mothers, surviving, strict=True)]
-            mothers = add("Average women", women * (1 + ratio) / 2, formulas)
+            mothers = add("Average women", women, formulas)
         annual = method.fertility == "annual" or method.step_years == 1
         span = "Annual" if annual else {5: "Five-year"}.get(method.step_years, f"{method.step_years}-year")
-        copied = [f"={_at(source, row)}" for row in next_rows()] if source else None
+        copied = [f"={_at(sources.fertility, row)}" for row in next_rows()] if sources.fertility else None
         rate_rows = add(
             f"{span} fertility rate", np.broadcast_to(rates.fertility, women.shape), copied, "rate"
         )
         years = f"*{method.step_years}" if annual and method.step_years > 1 else ""
         formulas = [f"=@{a}*@{b}{years}" for a, b in zip(mothers, rate_rows, strict=True)]
-        births = add("Births", births_by_mother(women, ratio, rates.fertility, method), formulas)
+        births = add(
+            "Births",
+            births_by_mother(women, ratio, rates.fertility, replace(method, mothers="starting")),
+            formulas,
+        )
         total, boys = births[-1] + 1, births[-1] + 3
         male_share = ("Male share", method.male_share)
         return [

@@ -1,0 +1,171 @@
+"""The scenario file: which assumptions of a projection change, and by how much."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from audit.demography.cohort import Array
+from audit.errors import InputError
+from audit.projection import changes
+from audit.projection.inputs import Inputs
+from audit.tables.labels import AgeGroup, name_key, parse_age
+from audit.tables.table import SEXES
+from audit.words import listing
+
+VERSION = 1
+
+_Factor = Annotated[float, Field(ge=0, le=10)]
+_YearlyChange = Annotated[float, Field(ge=-0.1, le=0.1)]
+
+
+class _Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class _Cells(_Settings):
+    """Which figures a change is for. What is left out means all."""
+
+    area: str | list[str] | None = None
+    region: str | int | None = None
+    sex: Literal["male", "female"] | None = None
+    ages: str | None = None
+
+
+class MigrationChange(_Cells):
+    factor: _Factor
+
+
+class Adjustment(_Cells):
+    period: str | None = None
+    people: float | None = None
+    share: Annotated[float, Field(ge=-1, le=1)] | None = None
+
+    @model_validator(mode="after")
+    def _one_amount(self) -> "Adjustment":
+        if (self.people is None) == (self.share is None):
+            raise ValueError("give either people or share")
+        return self
+
+
+class Scenario(_Settings):
+    """What is left out stays as the inputs and their mapping have it."""
+
+    version: Literal[1] = 1
+    name: str = "Scenario"
+    end_year: int | None = None
+    multipliers: _Factor | list[_Factor] | dict[str, _Factor] | None = None
+    fertility_decline: _YearlyChange = 0.0
+    mortality_improvement: _YearlyChange = 0.0
+    keep_adjustments: bool = True
+    migration: list[MigrationChange] = []
+    adjustments: list[Adjustment] = []
+
+
+def with_horizon(inputs: Inputs, end_year: int | None) -> Inputs:
+    """Stop early, or go on with the last period's rates and no adjustments."""
+    if end_year is None:
+        return inputs
+    base, step = inputs.years[0], inputs.method.step_years
+    periods, rest = divmod(end_year - base, step)
+    if rest or not 0 < end_year - base <= 200:
+        raise InputError(
+            f"{end_year} is not one of {base + step}, {base + 2 * step}, ... {base + 200}", None, "end_year"
+        )
+    further = (replace(inputs.rates[-1], adjustments=0.0),) * (periods - len(inputs.rates))
+    return replace(
+        inputs, years=tuple(range(base, end_year + 1, step)), rates=inputs.rates[:periods] + further
+    )
+
+
+def stages(inputs: Inputs, scenario: Scenario) -> Iterator[tuple[str, Inputs]]:
+    """The inputs after each of the scenario's changes in turn, with the change's name."""
+    if scenario.multipliers is not None:
+        inputs = changes.with_multipliers(inputs, _multipliers(inputs, scenario.multipliers))
+        yield "Migration multipliers", inputs
+    for number, change in enumerate(scenario.migration, 1):
+        cells = _cells(inputs, change, f"[[migration]] {number}")
+        inputs = changes.scale_migration_rates(inputs, np.where(cells, change.factor, 1.0))
+    if scenario.migration:
+        yield "Migration rates", inputs
+    if scenario.fertility_decline:
+        inputs = changes.scale_fertility(inputs, yearly_decline=scenario.fertility_decline)
+        yield "Fertility decline", inputs
+    if scenario.mortality_improvement:
+        inputs = changes.scale_mortality(inputs, yearly_decline=scenario.mortality_improvement)
+        yield "Mortality improvement", inputs
+    if not scenario.keep_adjustments:
+        inputs = changes.scale_adjustments(inputs, 0.0)
+        yield "Adjustments dropped", inputs
+    for number, added in enumerate(scenario.adjustments, 1):
+        place = f"[[adjustments]] {number}"
+        periods, cells = _periods(inputs, added.period, place), _cells(inputs, added, place)
+        inputs = changes.add_adjustments(
+            inputs, periods, cells, people=added.people or 0, share=added.share or 0
+        )
+    if scenario.adjustments:
+        yield "Adjustments added", inputs
+
+
+def _multipliers(inputs: Inputs, given: float | list[float] | dict[str, float]) -> list[float]:
+    count = len(inputs.rates)
+    if isinstance(given, dict):
+        values = {at: value for span, value in given.items() for at in _periods(inputs, span, "multipliers")}
+        return [values.get(at, float(rates.multiplier)) for at, rates in enumerate(inputs.rates)]
+    if not isinstance(given, list):
+        return [given] * count
+    if len(given) != count:
+        span = f"{inputs.years[0]} to {inputs.years[-1]}"
+        raise InputError(f"{len(given)} are given, and {span} has {count} periods", None, "multipliers")
+    return given
+
+
+def _periods(inputs: Inputs, span: str | None, place: str) -> range:
+    """The positions of the periods that a span such as 2025-2035 covers."""
+    if span is None:
+        return range(len(inputs.rates))
+    years = list(map(str, inputs.years))
+    start, _, end = (part.strip() for part in span.replace("\u2013", "-").partition("-"))
+    if start not in years or end not in years[years.index(start) + 1 :]:
+        raise InputError(
+            f"{span!r} is not a period or a run of periods of {listing(inputs.periods)}", None, place
+        )
+    return range(years.index(start), years.index(end))
+
+
+def _cells(inputs: Inputs, chosen: _Cells, place: str) -> Array:
+    """Ones at the chosen areas, sexes and ages."""
+    areas = np.ones(len(inputs.areas), dtype=bool)
+    if chosen.area is not None:
+        areas &= _among(list(inputs.areas), chosen.area, "area", place)
+    if chosen.region is not None:
+        areas &= _among(
+            [inputs.regions.get(area, "") for area in inputs.areas], str(chosen.region), "region", place
+        )
+    if not areas.any():
+        raise InputError("no area is both among those named and in that region", None, place)
+    sexes = np.array([chosen.sex in (None, sex) for sex in SEXES])
+    ages = np.ones(len(inputs.ages), dtype=bool)
+    if chosen.ages is not None:
+        groups, span = [parse_age(age) or AgeGroup(0, None) for age in inputs.ages], parse_age(chosen.ages)
+        firsts, lasts = [group.first for group in groups], [group.last for group in groups]
+        if span is None or span.first not in firsts or span.last not in lasts:
+            raise InputError(
+                f"{chosen.ages!r} is not a run of the age groups {listing(inputs.ages)}", None, place
+            )
+        ages[: firsts.index(span.first)] = ages[lasts.index(span.last) + 1 :] = False
+    return (areas[:, None, None] & sexes[:, None] & ages).astype(np.float64)
+
+
+def _among(labels: list[str], wanted: str | list[str], kind: str, place: str) -> list[bool]:
+    names, keys = [wanted] if isinstance(wanted, str) else wanted, [name_key(label) for label in labels]
+    for name in names:
+        if not name_key(name) or name_key(name) not in keys:
+            known = [label for label in dict.fromkeys(labels) if label]
+            hint = listing(get_close_matches(name, known, cutoff=0.5) or known) or "none"
+            raise InputError(f"the inputs have no {kind} {name!r}; they have {hint}", None, place)
+    chosen = {name_key(name) for name in names}
+    return [key in chosen for key in keys]

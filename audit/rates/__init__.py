@@ -1,0 +1,1 @@
+"""Survival, fertility and migration rates, rebuilt from source data."""

@@ -1,0 +1,149 @@
+"""Residual migration rates from populations one step apart, averaged over periods."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from audit.demography.cohort import Array
+from audit.demography.residual_migration import ResidualMethod, residual_migration
+from audit.demography.valid import ratio
+from audit.errors import InputError
+from audit.files import StrPath
+from audit.rates.rebuilt import Rebuilt
+from audit.rates.survival import printed_life_tables, survival_rates
+from audit.tables.align import (
+    age_groups,
+    even_age_groups,
+    regroup_ages,
+    require_figures,
+    require_within,
+    under_areas,
+)
+from audit.tables.census import read_populations
+from audit.tables.kinds import kinds_in, table_files
+from audit.tables.read import table_of
+from audit.tables.rows import read_rows
+from audit.tables.table import AGE, AREA, PERIOD, SEX, SEXES, VALUE, YEAR, Table
+from audit.words import count, listing
+
+_MOTHERS = range(15, 45)
+
+
+def migration_rates(
+    *populations: StrPath,
+    survival: StrPath | Sequence[StrPath],
+    years: Sequence[int] = (),
+    method: ResidualMethod = "forward",
+    step_years: int = 5,
+) -> Rebuilt:
+    """Net migrants per expected survivor, by area, sex and the age at the end of a step.
+
+    `populations` are Census Bureau county files or other tables by area, sex, age and year. `survival` is a
+    table of ratios, or life tables. `years` are one step apart; the default is all from the earliest on.
+    """
+    files = {path: read_populations(path).table for path in table_files(populations)}
+    counts = population_series(files, years, step_years)
+    sources = [survival] if isinstance(survival, str | PathLike) else survival
+    ratios = _survival(sources, counts[0][1], step_years)
+    return rates_from(counts, ratios, method)
+
+
+def population_series(
+    files: Mapping[Path, Table], years: Sequence[int], step_years: int, open_age: int | None = None
+) -> list[tuple[str, Table]]:
+    """For each year, its label and its people by area, sex and age, all under the same labels."""
+    if not files:
+        raise InputError("no table of populations is given")
+    held: dict[str, Path] = {}
+    for path, table in files.items():
+        if set(table.dims) != {AREA, SEX, AGE, YEAR}:
+            cause = f"people by county, sex, age and year are needed; these are by {', '.join(table.dims)}"
+            raise InputError(cause, path)
+        held |= dict.fromkeys(table.axes[YEAR], path)
+    only_file = next(iter(files)) if len(files) == 1 else None
+    labels = _year_labels(list(held), years, step_years, only_file)
+    tables = [files[held[label]].select(year=label) for label in labels]
+    oldest = [age_groups(table.axes[AGE], table.source)[-1].first for table in tables]
+    ages = even_age_groups(step_years, open_age or min(oldest) // step_years * step_years)
+    areas, series = tables[-1].axes[AREA], []
+    for label, table in zip(labels, tables, strict=True):
+        table = regroup_ages(under_areas(table, areas, tables[-1].codes), ages)
+        table = table.reindex({AREA: areas, SEX: SEXES, AGE: ages})
+        what = f"population in {label}"
+        series.append(
+            (label, require_within(require_figures(table, what, held[label]), what, 0, np.inf, held[label]))
+        )
+    return series
+
+
+def rates_from(series: Sequence[tuple[str, Table]], survival: Table, method: ResidualMethod) -> Rebuilt:
+    axes, labels = series[0][1].axes, [label for label, _ in series]
+    mothers = np.array([group.first in _MOTHERS for group in age_groups(axes[AGE])])
+    rates = []
+    for (_, start), (_, end) in pairwise(series):
+        residual = residual_migration(start.values, end.values, survival.values, method)
+        residual.rate[..., 0] = _child_rates(end.values, residual.migrants, mothers)
+        rates.append(residual.rate)
+    by_period = np.stack(rates, axis=-1)
+    known = ~np.isnan(by_period)
+    mean = ratio(np.nansum(by_period, axis=-1), known.sum(axis=-1))
+    periods = tuple(f"{start[-4:]}-{end[-4:]}" for start, end in pairwise(labels))
+    notes = [
+        f"Migration rates are net migrants per expected survivor, by the {method} method and the age at the "
+        f"end, averaged over {listing(periods)}. Survival comes from {survival.source}.",
+        f"Ages {axes[AGE][0]} were not alive at the start, so their rate is an estimate: half the rate of "
+        "the women aged 15-44, with whom they move.",
+    ]
+    if empty := int((~known).sum()):
+        notes.append(
+            f"{count(empty, 'cohort')} had nobody at the start, and so no rate. The mean is that of the "
+            "other periods, or zero."
+        )
+    if april := [label for label in labels if not label.isdigit()]:
+        notes.append(f"{listing(april)} stands in for July, so its period is three months off.")
+    source = listing(list(dict.fromkeys(table.source for _, table in series)))
+    return Rebuilt(
+        Table(axes, mean, source), tuple(notes), Table({**axes, PERIOD: periods}, by_period, source)
+    )
+
+
+def _child_rates(end: Array, migrants: Array, mothers: Array) -> Array:
+    """Half of the children that migrant women have at the end were born before the move."""
+    moved = ratio(np.nansum(migrants[:, 1, mothers], axis=-1), end[:, 1, mothers].sum(axis=-1)) / 2
+    return ratio(moved, 1 - moved)[:, None]
+
+
+def _year_labels(held: list[str], years: Sequence[int], step_years: int, file: Path | None) -> list[str]:
+    """A July estimate is preferred to the April count of the same year."""
+    by_year = {int(label[-4:]): label for label in sorted(held, key=str.isdigit) if label[-4:].isdigit()}
+    span = f"the populations are for {listing([str(year) for year in sorted(by_year)], 12)}"
+    if not years:
+        years = list(range(min(by_year, default=0), max(by_year, default=0) + 1, step_years))
+    if len(years) < 2:
+        raise InputError(f"two years that are {count(step_years, 'year')} apart are needed; {span}", file)
+    if any(end - start != step_years for start, end in pairwise(years)):
+        raise InputError(
+            f"the years must rise in steps of {step_years}; they are {listing(list(map(str, years)))}"
+        )
+    if absent := [str(year) for year in years if year not in by_year]:
+        raise InputError(f"there is no population for {listing(absent)}; {span}", file)
+    return [by_year[year] for year in years]
+
+
+def _survival(paths: Sequence[StrPath], people: Table, step_years: int) -> Table:
+    files = table_files(paths)
+    if len(files) != 1 or printed_life_tables(files):
+        open_age = age_groups(people.axes[AGE])[-1].first
+        return survival_rates(*paths, step_years=step_years, open_age=open_age).table
+    rows = read_rows(files[0])
+    table = table_of(rows, value=kinds_in(rows).get("survival", VALUE)).without_totals()
+    if not {SEX, AGE} <= set(table.dims) <= {AREA, SEX, AGE}:
+        raise rows.error(f"survival must be by sex and age group; this is by {', '.join(table.dims)}")
+    table = under_areas(table, people.axes[AREA], people.codes)
+    table = table.reindex({dim: labels for dim, labels in people.axes.items() if dim in table.axes})
+    return require_within(
+        require_figures(table, "survival ratio", files[0]), "survival ratio", 0, 1, files[0]
+    )

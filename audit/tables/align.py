@@ -1,0 +1,104 @@
+"""Put a table under another's labels, and refuse one that leaves a figure out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from audit.errors import InputError
+from audit.files import StrPath
+from audit.tables.areas import match_areas
+from audit.tables.labels import AgeGroup, parse_age
+from audit.tables.table import AGE, AREA, Table
+from audit.words import count, listing
+
+_OLDEST = 200
+
+
+def age_groups(labels: Sequence[str], file: StrPath | None = None) -> list[AgeGroup]:
+    """The groups that `labels` name, youngest first. They may leave gaps, and must not overlap."""
+    groups = []
+    for label in labels:
+        group = parse_age(label)
+        if group is None:
+            raise InputError(f"'{label}' is not an age group; write it as 5-9, 85+ or 7", file)
+        groups.append(group)
+    groups.sort(key=lambda group: group.first)
+    for younger, older in pairwise(groups):
+        if younger.last is None or younger.last >= older.first:
+            raise InputError(f"the age groups {younger} and {older} overlap; remove one", file)
+    return groups
+
+
+def even_age_groups(width: int, open_age: int) -> tuple[str, ...]:
+    """`0-4`, `5-9` and so on to `85+`."""
+    closed = (AgeGroup(first, first + width - 1) for first in range(0, open_age, width))
+    return tuple(map(str, (*closed, AgeGroup(open_age, None))))
+
+
+def regroup_ages(table: Table, ages: Sequence[str]) -> Table:
+    """Counts summed into `ages`. A group that the table's own do not exactly fill is NaN."""
+    axis = table.dims.index(AGE)
+    own = [_years(label) for label in table.axes[AGE]]
+    parts = []
+    for wanted in map(_years, ages):
+        inside = [at for at, years in enumerate(own) if years <= wanted]
+        filled = sorted(year for at in inside for year in own[at]) == sorted(wanted)
+        parts.append(table.values.take(inside, axis).sum(axis) * (1 if filled else np.nan))
+    return replace(table, axes={**table.axes, AGE: tuple(ages)}, values=np.stack(parts, axis))
+
+
+def under_areas(table: Table, areas: Sequence[str], codes: Mapping[str, str] | None = None) -> Table:
+    """The table with its areas spelled as in `areas`, where they are among them."""
+    if AREA not in table.axes:
+        return table
+    matches = match_areas(table.axes[AREA], areas, codes={**table.codes, **(codes or {})})
+    return replace(table, axes={**table.axes, AREA: tuple(matches.get(x, x) for x in table.axes[AREA])})
+
+
+def sum_of_the_others(table: Table) -> str | None:
+    """The area whose counts are those of all the others together, as a state's are under its own name."""
+    counts = np.nan_to_num(np.moveaxis(table.values, table.dims.index(AREA), 0))
+    counts = counts.reshape(len(counts), -1)
+    largest = int(counts.sum(axis=1).argmax())
+    rest = counts.sum(axis=0) - counts[largest]
+    is_sum = len(counts) > 3 and rest.any() and np.allclose(counts[largest], rest, rtol=1e-3)
+    return table.axes[AREA][largest] if is_sum else None
+
+
+def require_figures(table: Table, what: str, file: StrPath | None = None) -> Table:
+    """The table, if it has every figure."""
+    absent = np.isnan(table.values)
+    if not absent.any():
+        return table
+    for axis, labels in enumerate(table.axes.values()):
+        empty = absent.all(axis=tuple(other for other in range(absent.ndim) if other != axis))
+        if empty.any() and (not empty.all() or axis == absent.ndim - 1):
+            names = listing([labels[at] for at in np.flatnonzero(empty)])
+            raise InputError(f"there is no {what} for {names}; add the rows, or check the spelling", file)
+    others = int(absent.sum()) - 1
+    more = f", nor for {count(others, 'other')}" if others else ""
+    raise InputError(f"there is no {what} for {place_of(table, np.argwhere(absent)[0])}{more}", file)
+
+
+def require_within(table: Table, what: str, low: float, high: float, file: StrPath | None = None) -> Table:
+    """The table, if no figure is below `low` or above `high`."""
+    outside = np.argwhere((table.values < low) | (table.values > high))
+    if len(outside):
+        value = float(table.values[tuple(outside[0])])
+        limit = f"above {high:g}" if value > high else f"below {low:g}"
+        hint = "; is it a percentage, or a rate per 1,000?" if value > high or low < 0 else ""
+        where = place_of(table, outside[0])
+        raise InputError(f"the {what} for {where} is {value:g}, and it cannot be {limit}{hint}", file)
+    return table
+
+
+def place_of(table: Table, index: Sequence[int] | np.ndarray) -> str:
+    """`Cass, female, 20-24`."""
+    return ", ".join(labels[at] for labels, at in zip(table.axes.values(), index, strict=True))
+
+
+def _years(label: str) -> frozenset[int]:
+    group = parse_age(label) or AgeGroup(-1, -1)
+    return frozenset(range(group.first, _OLDEST if group.last is None else group.last + 1))
