@@ -10,7 +10,8 @@ Mark = Literal[".", ","]
 _SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009\u2019'", " ") | dict.fromkeys("\u2212\u2013", "-"))
 _DIGITS = {
     mark: re.compile(
-        rf"(\d*|[1-9]\d{{0,2}}(?:[{group} ]\d{{3}})+)(?:[{mark}](\d*))?(?:[eE]([-+]?\d{{1,2}}))?", re.ASCII
+        rf"(\d*|[1-9]\d{{0,2}}(?:(?:[{group}]\d{{3}})+|(?: \d{{3}})+))(?:[{mark}](\d*))?(?:[eE]([-+]?\d{{1,2}}))?",
+        re.ASCII,
     )
     for mark, group in ((".", ","), (",", "."))
 }

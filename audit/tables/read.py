@@ -53,7 +53,7 @@ def table_of(
     figures = rows.figures(columns, missing=missing, counts=counts)
     texts = _label_texts(rows, layout)
     texts |= {dim: [own[dim] for own in layout.figures.values()] for dim in layout.figures[columns[0]]}
-    names = {dim: _names(dim, own) for dim, own in texts.items()}
+    names = {dim: normalised(dim, own) for dim, own in texts.items()}
     axes = {dim: tuple(dict.fromkeys(own.values())) for dim, own in names.items()}
     shape = [len(labels) for labels in axes.values()]
     if prod(shape) > MOST_CELLS:
@@ -120,8 +120,8 @@ def _label_texts(rows: Rows, layout: Layout) -> dict[str, list[str]]:
     return texts
 
 
-def _names(dim: str, texts: Iterable[str]) -> dict[str, str]:
-    """The label for each spelling."""
+def normalised(dim: str, texts: Iterable[str]) -> dict[str, str]:
+    """The label of dimension `dim` for each spelling."""
     distinct = list(dict.fromkeys(texts))
     totals = [text for text in distinct if is_plain_total(text)]
     if dim in (AREA, REGION) and not totals:

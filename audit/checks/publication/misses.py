@@ -49,6 +49,9 @@ class Tally:
     not_checked: list[NotChecked] = field(default_factory=list)
     detail: Table | None = None
     totals: Table | None = None
+    """With `detail`, the two sides where one is a plain sum of the other."""
+    over: frozenset[str] = frozenset()
+    """The dimensions that are summed."""
     cause: str = ""
 
     def sentence(self, misses: Sequence[Miss]) -> str:
@@ -96,7 +99,9 @@ def tally_sum(
     )
     by = listing([dim.replace("_", " ") for dim in totals.dims])
     name = f"{parts.removeprefix('the ')} against {whole}{f', by {by}' if by else ''}"
-    tally = Tally(rule, name, claim, [detail.source, totals.source], detail=detail, totals=totals)
+    tally = Tally(
+        rule, name, claim, [detail.source, totals.source], detail=detail, totals=totals, over=frozenset(over)
+    )
 
     present = np.isfinite(detail.values)
     terms = Table(detail.axes, present.astype(float)).sum(*over)

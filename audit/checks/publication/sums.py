@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from audit.checks.publication.misses import Tally, place, tally_sum
+from audit.checks.publication.misses import place, tally_sum
 from audit.results.findings import Outcome, Rule
 from audit.tables.combine import join_sources
 from audit.tables.table import TOTAL, Table
@@ -15,7 +15,7 @@ PRINTED_SUM = Rule(
     title="Printed figures do not add up",
     reason="A total that differs from the sum of its printed parts by more than rounding means that one of "
     "them was mistyped, left out, or taken from another version.",
-    advice="Compare the total and its parts with the calculation they came from, and correct the one that differs.",
+    advice="Compare the total and its parts with the calculation behind them, and correct what differs.",
     bad="Males 401,242 and females 378,122 above a total of 779,094.",
     good="Males 398,854 and females 398,135 above a total of 796,989.",
 )
@@ -29,7 +29,7 @@ def check_sum(
     whole: str = "the printed total",
     groups: Mapping[str, Mapping[str, str]] | None = None,
 ) -> Outcome:
-    """Whether `detail` sums to `totals`, which has some of its dimensions; if not, one finding with the cause.
+    """Whether `detail` sums to `totals`, which has some of its dimensions; if not, why not.
 
     `parts` and `whole` name the two sides in the message: `the age groups`, `the column for ages 20-64`.
     `groups` gives the group of each label of a dimension, such as the region of each area.
@@ -39,12 +39,13 @@ def check_sum(
         for dim, labels in detail.axes.items()
         if dim not in totals.dims
     }
-    tally = tally_sum(PRINTED_SUM, detail.reindex(over), totals, parts, whole)
+    detail = detail.reindex(over)
+    tally = tally_sum(PRINTED_SUM, detail, totals, parts, whole)
     outcome = Outcome(checked=tally.checked(), not_checked=tally.not_checked)
     if tally.misses:
         where = listing([place(miss.labels) for miss in tally.misses], 4)
         finding = PRINTED_SUM.finding(
-            f"{tally.sentence(tally.misses)} {find_cause(tally, groups)}".strip(),
+            f"{tally.sentence(tally.misses)} {find_cause(detail, totals, groups)}".strip(),
             key=f"{totals.source}: {tally.name}",
             where=where or None,
             source=join_sources(tally.sources) or None,
@@ -63,10 +64,8 @@ def check_total_rows(table: Table) -> Outcome:
     return outcome
 
 
-def find_cause(tally: Tally, groups: Mapping[str, Mapping[str, str]] | None = None) -> str:
+def find_cause(detail: Table, totals: Table, groups: Mapping[str, Mapping[str, str]] | None = None) -> str:
     """The gap explainer's best cause, or nothing."""
-    if not tally.misses or tally.detail is None or tally.totals is None:
-        return ""
     from audit.explain.gap import explain
 
-    return next((explanation.message for explanation in explain(tally.detail, tally.totals, groups)), "")
+    return next((explanation.message for explanation in explain(detail, totals, groups)), "")

@@ -1,0 +1,184 @@
+"""The files of a publication, read into one."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from audit.errors import InputError
+from audit.tables.areas import match_areas
+from audit.tables.cells import TABLE_SUFFIXES, Page, read_pages
+from audit.tables.columns import labels_in
+from audit.tables.combine import join_sources, last_age, merge
+from audit.tables.labels import parse_age
+from audit.tables.numbers import is_number
+from audit.tables.printed.recognise import Found, NotUsedError, recognise
+from audit.tables.printed.subjects import match_regions
+from audit.tables.publication import Publication, Statement
+from audit.tables.rows import is_header, rows_of
+from audit.tables.table import AGE, AREA, PERIOD, REGION, YEAR, Table
+
+
+@dataclass
+class _Reading(Found):
+    region_sources: list[str] = field(default_factory=list)
+    statements: list[Statement] = field(default_factory=list)
+    unused: list[tuple[str, str]] = field(default_factory=list)
+
+    def take(self, page: Page, source: str, names: tuple[str, ...], strict: bool) -> bool:
+        """Whether the table was of use. With `strict`, a table by year that cannot be read is an error."""
+        try:
+            found = recognise(rows_of(page), source, names)
+        except NotUsedError as reason:
+            self.unused.append((source, str(reason)))
+            return False
+        except InputError as error:
+            if strict and error.place and any(_is_dated(row.cells) for row in page.rows[:30]):
+                raise
+            self.unused.append((source, error.cause))
+            return False
+        self.populations += found.populations
+        self.age_bands += found.age_bands
+        self.components += found.components
+        self.regions += found.regions
+        self.region_sources += [source] * bool(found.regions)
+        return True
+
+
+def gather(path: Path) -> Publication:
+    reading, files = _Reading(), []
+    for file in sorted(path.iterdir()) if path.is_dir() else [path]:
+        if file != path and file.name.startswith((".", "~$")):
+            continue
+        if file.suffix.casefold() == ".pdf":
+            files += [file] * _read_pdf(file, reading)
+        elif file == path or (file.suffix.casefold() in TABLE_SUFFIXES and file.is_file()):
+            files += [file] * _read_tables(file, reading)
+        else:
+            reading.unused.append((file.name, "it is not a CSV, Excel or PDF file"))
+    if not (reading.populations or reading.age_bands or reading.components):
+        reasons = "".join(f"; {source}: {why}" for source, why in reading.unused[:3])
+        raise InputError(f"no table of population by year was found{reasons}", path)
+    _keep_finest_ages(reading)
+    populations, regions = _spelled_alike(reading.populations, reading.regions)
+    if len(reading.region_sources) > 1:
+        regions = list(dict.fromkeys(regions))
+    return Publication(
+        name=path.resolve().name,
+        populations=tuple(populations),
+        age_bands=_year_last(merge(reading.age_bands)) if reading.age_bands else None,
+        components=merge(reading.components) if reading.components else None,
+        regions=tuple(regions),
+        regions_source=join_sources(reading.region_sources),
+        statements=tuple(reading.statements),
+        files=tuple(files),
+        unused=tuple(reading.unused),
+    )
+
+
+def _keep_finest_ages(reading: _Reading) -> None:
+    """Age groups that overlap those of a finer table would be counted twice beside them."""
+    for table in sorted(reading.populations, key=lambda table: len(table.axes.get(AGE, ()))):
+        ages = {age for label in table.axes.get(AGE, ()) if (age := parse_age(label))}
+        alike = [
+            other
+            for other in reading.populations
+            if other is not table and set(other.dims) == set(table.dims)
+        ]
+        others = {age for other in alike for label in other.axes.get(AGE, ()) if (age := parse_age(label))}
+        if any(a != b and a.first <= last_age(b) and b.first <= last_age(a) for a in ages for b in others):
+            reading.populations.remove(table)
+            if set(table.dims) == {AGE, YEAR}:
+                reading.age_bands.append(table.without_totals())
+            else:
+                reading.unused.append((table.source, "another table gives the same figures by finer ages"))
+
+
+def _read_tables(file: Path, reading: _Reading) -> bool:
+    used = False
+    for page in read_pages(file):
+        source = file.name + (f", sheet '{page.sheet}'" if page.sheet else "")
+        for block in _blocks(page):
+            used |= reading.take(block, source, (page.sheet, file.stem), strict=True)
+    return used
+
+
+def _read_pdf(file: Path, reading: _Reading) -> bool:
+    from audit.tables.printed.pdf import read_pdf
+
+    report = read_pdf(file)
+    used = [reading.take(table, source, (), strict=False) for source, table in report.tables]
+    reading.statements += report.statements
+    reading.unused += report.unread
+    areas = list(dict.fromkeys(x for table in reading.populations for x in table.axes.get(AREA, ())))
+    for statement in report.statements:
+        if members := _listed_members(statement.text, areas):
+            reading.regions += members
+            reading.region_sources.append(statement.source)
+    return any(used)
+
+
+def _listed_members(text: str, areas: list[str]) -> list[tuple[str, str]]:
+    """The counties in `Region 1 (Williston): Divide, McKenzie and Williams`."""
+    members = []
+    for region, listed in re.findall(
+        r"(Region \w+(?: \([^)]+\))?)\s*(?::|includes)((?:(?!Region ).)+)", text
+    ):
+        names = re.split(r"\s*(?:,|;|\band\b)\s*", re.sub(r"(?i)\s*counties|\.\s*$", "", listed).strip())
+        names = [name for name in names if name]
+        matches = match_areas(names, areas)
+        if 2 * len(matches) > len(names):
+            members += [(matches.get(name, name), region) for name in names]
+    return members
+
+
+def _blocks(page: Page) -> Iterator[Page]:
+    """Tables that stand one below another, each with its titles. A repeated heading alone starts none."""
+    rows, start, header = page.rows, 0, None
+    for at, row in enumerate(rows):
+        if not is_header(row.cells) or not (_is_dated(row.cells) or row.cells == header):
+            continue
+        top = at
+        while top > start and not any(is_number(cell) for cell in rows[top - 1].cells[1:]):
+            top -= 1
+        has_figures = header is not None and top > start and not is_header(rows[top - 1].cells)
+        if has_figures and (row.cells != header or top < at):
+            yield replace(page, rows=rows[start:top])
+            start = top
+        header = row.cells
+    yield replace(page, rows=rows[start:])
+
+
+def _is_dated(cells: tuple[str, ...]) -> bool:
+    """Whether a row is the heading of a table by year or period."""
+    return is_header(cells) and any(
+        cell.casefold() in (YEAR, PERIOD) or labels_in(cell).keys() & {YEAR, PERIOD} for cell in cells
+    )
+
+
+def _year_last(table: Table) -> Table:
+    return table.reindex({dim: labels for dim, labels in table.axes.items() if dim != YEAR})
+
+
+def _spelled_alike(
+    tables: list[Table], regions: list[tuple[str, str]]
+) -> tuple[list[Table], list[tuple[str, str]]]:
+    """Each area and region under the name that it has where it first appears."""
+    codes = {area: code for table in tables for area, code in table.codes.items()}
+    known: dict[str, dict[str, None]] = {AREA: {}, REGION: {}}
+
+    def names(dim: str, labels: list[str]) -> dict[str, str]:
+        onto = list(known[dim])
+        matches = match_areas(labels, onto, codes=codes) if dim == AREA else match_regions(labels, onto)
+        matches = {label: matches.get(label, label) for label in labels}
+        known[dim] |= dict.fromkeys(matches.values())
+        return matches
+
+    alike = []
+    for table in sorted(tables, key=lambda table: not table.codes):
+        for dim in known.keys() & table.axes.keys():
+            table = table.relabel(dim, names(dim, list(table.axes[dim])))
+        alike.append(_year_last(table))
+    area_name = names(AREA, list(dict.fromkeys(area for area, _ in regions)))
+    region_name = names(REGION, list(dict.fromkeys(region for _, region in regions)))
+    return alike, [(area_name[area], region_name[region]) for area, region in regions]

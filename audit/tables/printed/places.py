@@ -1,0 +1,84 @@
+"""Counties, regions and the state, where one table lists them together."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from audit.tables.combine import merge
+from audit.tables.labels import is_total
+from audit.tables.printed.subjects import is_county, is_region, is_subtotal
+from audit.tables.table import AREA, REGION, TOTAL, Table
+
+Membership = list[tuple[str, str]]
+
+
+def sort_places(table: Table) -> tuple[list[Table], Membership]:
+    """A table of areas and one of regions, and the membership that their arrangement shows."""
+    if AREA in table.dims and REGION in table.dims:
+        return _from_two_columns(table)
+    for dim in {AREA, REGION} & set(table.dims):
+        table = _with_whole_named(table, dim)
+    labels = table.axes.get(AREA, ())
+    regions = [label for label in labels if label != TOTAL and is_subtotal(label)]
+    if not regions:
+        return [table], []
+    areas = [label for label in labels if label not in regions]
+    by_region = _as_regions(table.reindex({AREA: regions if set(areas) - {TOTAL} else labels}))
+    if not set(areas) - {TOTAL}:
+        return [by_region], []
+    return [table.reindex({AREA: areas}), by_region], _from_order([x for x in labels if x != TOTAL], regions)
+
+
+def _as_regions(table: Table) -> Table:
+    return replace(table, axes={REGION if dim == AREA else dim: own for dim, own in table.axes.items()})
+
+
+def _with_whole_named(table: Table, dim: str) -> Table:
+    """A first or last row that bears the state's name is known by being the sum of the others."""
+    labels, spelled = table.axes[dim], table.spellings.get(dim, {})
+    if TOTAL in labels or not spelled:
+        return table
+    parts = [label for label in labels if dim == REGION or not is_subtotal(label)]
+    for label in (labels[0], labels[-1]):
+        if is_county(spelled[label]) or is_region(label):
+            continue
+        if len(labels) == 1:
+            named_county = "count" in table.headings.get(dim, "").casefold() or dim == REGION
+            return table if named_county else table.relabel(dim, {label: TOTAL})
+        own = table.select(**{dim: label}).values
+        rest = table.reindex({dim: [other for other in parts if other != label]}).values
+        near = np.abs(np.nansum(rest, axis=0) - own) <= 0.002 * own
+        # Among rows that all say `County`, the one that does not and outweighs them is the state.
+        stands_out = all(is_county(spelled[other]) for other in parts if other != label)
+        outweighs = np.nansum(own) >= 0.95 * np.nansum(rest)
+        if len(rest) > 1 and (near.mean() > 0.5 or (outweighs and (stands_out or is_total(label)))):
+            return table.relabel(dim, {label: TOTAL})
+    return table
+
+
+def _from_order(labels: list[str], regions: list[str]) -> Membership:
+    """Each region heads its counties, or follows them."""
+    if labels[0] not in regions:
+        labels = labels[::-1]
+    membership, region = [], None
+    for label in labels:
+        if label in regions:
+            region = label
+        elif region:
+            membership.append((label, region))
+    return membership if {region for _, region in membership} == set(regions) else []
+
+
+def _from_two_columns(table: Table) -> tuple[list[Table], Membership]:
+    areas, regions, membership = [], [], []
+    for region in table.axes[REGION]:
+        own = table.select(**{REGION: region}).reindex({AREA: table.axes[AREA]})
+        present = np.isfinite(own.values).reshape(len(own.values), -1).any(axis=1)
+        labels = [label for label, has in zip(own.axes[AREA], present, strict=True) if has]
+        totals = [label for label in labels if is_subtotal(label) or label == region == TOTAL]
+        if members := [label for label in labels if label not in totals]:
+            areas.append(own.reindex({AREA: members}))
+            membership += [(label, region) for label in members if region != TOTAL]
+        if totals:
+            regions.append(_as_regions(own.reindex({AREA: totals[:1]}).relabel(AREA, {totals[0]: region})))
+    return [merge(tables) for tables in (areas, regions) if tables], membership

@@ -1,0 +1,202 @@
+"""What one table of a publication holds, judged by its labels and its title."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from audit.tables.areas import area_names
+from audit.tables.columns import dimension_of
+from audit.tables.combine import ages_within, last_age, merge
+from audit.tables.labels import is_total, parse_age, parse_period, parse_sex, parse_year
+from audit.tables.printed.places import sort_places
+from audit.tables.printed.subjects import ages_in, component_of, is_county, is_region, other_measure
+from audit.tables.publication import COMPONENT
+from audit.tables.read import normalised, table_of
+from audit.tables.rows import SUPPRESSED, Rows
+from audit.tables.table import AGE, AREA, PERIOD, REGION, SEX, TOTAL, VALUE, YEAR, Table
+from audit.words import listing
+
+_MISSING = (*SUPPRESSED, "-", "--", "\u2013", "\u2014")
+_POPULATION = ("population", "total population", "projected population", "persons", "pop")
+_KNOWN = (AREA, REGION, SEX, AGE, YEAR, PERIOD)
+
+
+class NotUsedError(Exception):
+    """The table is sound, but is none that can be checked. The message says why."""
+
+
+@dataclass
+class Found:
+    populations: list[Table] = field(default_factory=list)
+    age_bands: list[Table] = field(default_factory=list)
+    components: list[Table] = field(default_factory=list)
+    regions: list[tuple[str, str]] = field(default_factory=list)
+
+
+def recognise(rows: Rows, source: str, names: Sequence[str] = ()) -> Found:
+    """`names` are those of the file and the sheet, which count as titles."""
+    titles = [*reversed(rows.titles), *(name.replace("_", " ") for name in names)]
+    headings = [heading for heading in rows.header if not dimension_of(heading)]
+    dated = rows.find(YEAR, PERIOD) is not None or any(parse_year(x) or parse_period(x) for x in headings)
+    if not dated and rows.find(AREA) is not None and rows.find(REGION, "region name") is not None:
+        return Found(regions=_membership(rows))
+    across = [heading for heading in headings if component_of(heading)]
+    if rows.find(PERIOD) is not None and len(across) > 1:
+        return _components(merge([_component(rows, heading) for heading in across]), source)
+    year = None if dated else next(filter(None, map(parse_year, titles)), None)
+    if not dated and not year and not any(parse_year(row.cells[0]) for row in rows.rows):
+        raise NotUsedError("it has no years")
+    table = replace(table_of(rows, value=_POPULATION, missing=_MISSING, counts=True), source=source)
+    if PERIOD in table.dims:
+        return _components(table, source)
+    if YEAR not in table.dims:
+        if year is None:
+            raise NotUsedError("it has no years")
+        table = _with_label(table, YEAR, str(year))
+    _require_people(table, [*titles, table.headings.get(VALUE, "")])
+    table = table.reindex({YEAR: [year for year in table.axes[YEAR] if year.isdigit()]})
+    for dim in table.dims:
+        if dim not in _KNOWN:
+            table = _identified(table, dim, titles)
+    return _populations(_with_title_labels(table, [*titles, table.headings.get(VALUE, "")]))
+
+
+def _membership(rows: Rows) -> list[tuple[str, str]]:
+    area, region, name = rows.column(AREA), rows.column(REGION, "region name"), rows.find("region name")
+    names = area_names(row.cells[area] for row in rows.rows)
+    return [
+        (
+            names[cells[area]],
+            cells[region] if name in (None, region) else f"{cells[region]} ({cells[name or 0]})",
+        )
+        for cells in (row.cells for row in rows.rows)
+        if cells[area] and cells[region]
+    ]
+
+
+def _component(rows: Rows, heading: str) -> Table:
+    table = table_of(rows, value=heading, dims=(AREA, REGION, PERIOD), missing=_MISSING, counts=True)
+    return _with_label(table, COMPONENT, heading)
+
+
+def _components(table: Table, source: str) -> Found:
+    dims = [
+        dim
+        for dim, labels in table.axes.items()
+        if {component_of(label) for label in labels} - {None, "change", "other"}
+    ]
+    if len(dims) != 1:
+        raise NotUsedError("it has periods, but no births, deaths, natural change or migration")
+    table = _renamed(table, dims[0], COMPONENT)
+    for dim, labels in table.axes.items():
+        if dim not in (COMPONENT, PERIOD):
+            if len(labels) > 1 and TOTAL not in labels:
+                raise NotUsedError(f"it gives components of change by {dim} with no total")
+            table = table.select(**{dim: TOTAL if TOTAL in labels else labels[0]})
+    periods = [period for period in table.axes[PERIOD] if parse_period(period)]
+    return Found(
+        components=[
+            replace(table.reindex({COMPONENT: table.axes[COMPONENT], PERIOD: periods}), source=source)
+        ]
+    )
+
+
+def _require_people(table: Table, titles: Sequence[str]) -> None:
+    short = [title for title in titles if len(title.split()) <= 14]
+    if word := next(filter(None, map(other_measure, short)), None):
+        raise NotUsedError(f"its title or heading says '{word}', so it was not taken for numbers of people")
+    if (table.values < 0).sum() > table.values.size / 10:
+        raise NotUsedError("it holds negative figures, so it was taken for changes and not for populations")
+    if not (table.values > 3).any():
+        raise NotUsedError("its figures are too small to be numbers of people")
+
+
+def _identified(table: Table, dim: str, titles: Sequence[str]) -> Table:
+    """Name a dimension whose heading does not say what it is."""
+    spelled = [table.spellings[dim][label] for label in table.axes[dim]]
+    parts = [text for text in spelled if not is_total(text)]
+    said = " ".join([table.headings.get(dim, ""), *titles[:2]]).casefold()
+    tests = {
+        SEX: all(map(parse_sex, parts)),
+        AGE: 2 * sum(bool(parse_age(text) or ages_in(text)) for text in parts) > len(parts),
+        AREA: any(map(is_county, parts)) or bool(re.search("count(y|ies)", said) and len(parts) > 1),
+        REGION: any(map(is_region, parts)) or ("region" in said and len(parts) > 1),
+    }
+    kind = next((kind for kind, holds in tests.items() if holds and kind not in table.dims), None)
+    if parts and kind and not any(map(other_measure, parts)):
+        names = normalised(kind, spelled)
+        if len(set(names.values())) == len(spelled):
+            return _renamed(
+                replace(table, axes={**table.axes, dim: tuple(names.values())}), dim, kind, spelled
+            )
+    people = [label for label in table.axes[dim] if label.casefold() in _POPULATION]
+    if people or (len(spelled) == 1 and not other_measure(spelled[0])):
+        return table.select(**{dim: (people or table.axes[dim])[0]})
+    if re.search("race|ethnic|origin", dim):
+        return table
+    raise NotUsedError(f"its labels ({listing(spelled, 4)}) are not areas, regions, sexes or ages")
+
+
+def _with_title_labels(table: Table, titles: Sequence[str]) -> Table:
+    """A table under `Females` or `Cass County` is about them alone."""
+    totals = [table.spellings.get(dim, {}).get(TOTAL, "") for dim in table.dims]
+    for title in (*titles, *totals):
+        words = re.findall(r"[^\W\d_]+", title.casefold())
+        sexes = {sex for word in words if len(word) > 1 and (sex := parse_sex(word))}
+        if len(sexes) > 1 or "both" in words:
+            break
+        if sexes and SEX not in table.dims and len(words) <= 14:
+            table = _with_label(table, SEX, sexes.pop())
+    for title in titles if not {AREA, REGION} & set(table.dims) else ():
+        for part in re.split(r"[,:]| [-\u2013\u2014] |\b(?:of|for|in)\b", title):
+            name = re.sub(r"(?i)\b(populations?|projections?|projected|\d{4})\b", "", part).strip()
+            if not re.search(r"(?i)\b(by|and|each|all|per)\b|^\w+$", name) and len(name.split()) <= 4:
+                if is_county(name):
+                    return _with_label(table, AREA, area_names([name])[name])
+                if is_region(name):
+                    return _with_label(table, REGION, name)
+    return table
+
+
+def _populations(table: Table) -> Found:
+    found = Found()
+    if AGE in table.dims:
+        fine = _fine_ages(table.axes[AGE])
+        bands = [label for label in table.axes[AGE] if label not in fine and label != TOTAL]
+        if bands and set(table.dims) == {AGE, YEAR}:
+            found.age_bands.append(table.reindex({AGE: bands}))
+        elif not fine:
+            raise NotUsedError("broad age groups are checked for the whole area only")
+        if not fine and TOTAL not in table.axes[AGE]:
+            return found
+        table = table.reindex({AGE: [label for label in table.axes[AGE] if label not in bands]})
+    found.populations, found.regions = sort_places(table)
+    return found
+
+
+def _fine_ages(labels: Sequence[str]) -> list[str]:
+    """The age groups that do not overlap, without the broad groups printed among them."""
+    ages = {label: age for label in labels if (age := parse_age(label))}
+    fine = [label for label, age in ages.items() if len(ages_within(list(ages), age)[0]) == 1]
+    narrow = [label for label in fine if last_age(ages[label]) - ages[label].first < 10]
+    if 2 * len(narrow) <= len(fine):
+        return []
+    spans = sorted((ages[label].first, last_age(ages[label]), label) for label in fine)
+    kept: list[tuple[int, float, str]] = []
+    for span in spans:
+        if not kept or span[0] > kept[-1][1]:
+            kept.append(span)
+    return [label for *_, label in kept]
+
+
+def _with_label(table: Table, dim: str, label: str) -> Table:
+    return replace(table, axes={dim: (label,), **table.axes}, values=table.values[np.newaxis])
+
+
+def _renamed(table: Table, dim: str, name: str, spelled: Sequence[str] = ()) -> Table:
+    axes = {name if own == dim else own: labels for own, labels in table.axes.items()}
+    return replace(
+        table, axes=axes, spellings={**table.spellings, name: dict(zip(axes[name], spelled, strict=False))}
+    )

@@ -1,0 +1,85 @@
+"""What a row label or a title is about."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+from audit.tables.labels import AgeGroup, is_total, name_key, parse_age
+
+Component = Literal["births", "deaths", "natural", "migration", "in", "out", "other", "change"]
+
+_COMPONENTS: dict[Component, str] = {
+    "natural": r"natural",
+    "births": r"\bbirths\b",
+    "deaths": r"\bdeaths\b",
+    "in": r"\b(in[- ]?|im)migra",
+    "out": r"\b(out[- ]?|e)migra",
+    "migration": r"migra",
+    "other": r"residual|adjustment|\bother\b",
+    "change": r"change|growth|increase|^total$",
+}
+_NOT_PEOPLE = re.compile(
+    r"(?i)(?<![a-z])(households?|housing|dwellings|median|percent(age)?s?|rates?|ratios?|shares?|density|"
+    r"births|deaths|migra\w+|jobs|employment|labou?r force|income|enrol+ments?|index|adjustments?|"
+    r"thousands|millions)(?![a-z])|%"
+)
+_AGES = re.compile(
+    r"(?i)(?<![\d,.])(?:(?:under|less than|<)\s*(?:age\s*)?\d{1,3}|"
+    r"\d{1,3}\s*(?:[-\u2010-\u2015]|to)\s*\d{1,3}|"
+    r"\d{1,3}\s*(?:years\s*)?(?:\+|plus|(?:and|or)\s*(?:over|older|up|above)))(?![\d%]|[,.]\d)"
+)
+
+
+def component_of(label: str) -> Component | None:
+    """None also for a rate, a share, or the population itself."""
+    text = label.casefold().replace("_", " ")
+    if re.search(r"%|percent|\brate|\bper\b|annual|cumulative", text):
+        return None
+    return next((kind for kind, pattern in _COMPONENTS.items() if re.search(pattern, text)), None)
+
+
+def other_measure(text: str) -> str | None:
+    """The word that shows a table to hold something other than numbers of people."""
+    match = _NOT_PEOPLE.search(text)
+    return match[0].casefold() if match else None
+
+
+def ages_in(text: str) -> AgeGroup | None:
+    """The one range of ages in `Children Ages 0 - 17` or `Residents Under Age 18`."""
+    found = {parse_age(match) for match in _AGES.findall(text)}
+    return found.pop() if len(found) == 1 else None
+
+
+def is_region(label: str) -> bool:
+    return bool(re.search(r"(?i)\b(region|district)\b", label)) and not is_county(label)
+
+
+def is_county(label: str) -> bool:
+    return bool(re.search(r"(?i)\w (county|parish|borough)(, [\w ]+)?$", label))
+
+
+def region_names(label: str) -> list[str]:
+    """`1` and `Williston` for `Region 1 (Williston)`."""
+    text = re.sub(r"(?i)\b(economic|planning|region|district|(sub)?totals?)\b", " ", label)
+    parts = (part.strip(" .#") for part in re.split(r"[():,]| [-\u2013\u2014] |(?<=\d)[ .-]+(?=\D)", text))
+    return [part for part in parts if part]
+
+
+def match_regions(labels: Sequence[str], onto: Sequence[str]) -> dict[str, str]:
+    """For each of `labels` that is one of `onto`, by its name or else its number, which."""
+    matches = {label: label for label in labels if label in onto}
+    for numbered in (False, True):
+        keys = {
+            label: {name_key(name).lstrip("0") for name in region_names(label) if name.isdigit() == numbered}
+            for label in (*labels, *onto)
+        }
+        for label in labels:
+            fitting = [other for other in onto if keys[label] & keys[other] and other not in matches.values()]
+            if len(fitting) == 1 and label not in matches:
+                matches[label] = fitting[0]
+    return matches
+
+
+def is_subtotal(label: str) -> bool:
+    """A row among counties that stands for several of them."""
+    return is_region(label) or is_total(label)
