@@ -6,27 +6,22 @@ from difflib import get_close_matches
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from audit.demography.cohort import Array
 from audit.errors import InputError
+from audit.mapping.settings import Settings
 from audit.projection import changes
 from audit.projection.inputs import Inputs
 from audit.tables.labels import AgeGroup, name_key, parse_age
 from audit.tables.table import SEXES
 from audit.words import listing
 
-VERSION = 1
-
 _Factor = Annotated[float, Field(ge=0, le=10)]
 _YearlyChange = Annotated[float, Field(ge=-0.1, le=0.1)]
 
 
-class _Settings(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class _Cells(_Settings):
+class _Cells(Settings):
     """Which figures a change is for. What is left out means all."""
 
     area: str | list[str] | None = None
@@ -51,18 +46,17 @@ class Adjustment(_Cells):
         return self
 
 
-class Scenario(_Settings):
+class Scenario(Settings):
     """What is left out stays as the inputs and their mapping have it."""
 
-    version: Literal[1] = 1
-    name: str = "Scenario"
+    name: str = ""
     end_year: int | None = None
     multipliers: _Factor | list[_Factor] | dict[str, _Factor] | None = None
     fertility_decline: _YearlyChange = 0.0
     mortality_improvement: _YearlyChange = 0.0
     keep_adjustments: bool = True
-    migration: list[MigrationChange] = []
-    adjustments: list[Adjustment] = []
+    migration: list[MigrationChange] = Field(default_factory=list)
+    adjustments: list[Adjustment] = Field(default_factory=list)
 
 
 def with_horizon(inputs: Inputs, end_year: int | None) -> Inputs:

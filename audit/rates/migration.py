@@ -35,24 +35,29 @@ _MOTHERS = range(15, 45)
 def migration_rates(
     *populations: StrPath,
     survival: StrPath | Sequence[StrPath],
-    years: Sequence[int] = (),
+    first_year: int | None = None,
+    last_year: int | None = None,
     method: ResidualMethod = "forward",
     step_years: int = 5,
 ) -> Rebuilt:
     """Net migrants per expected survivor, by area, sex and the age at the end of a step.
 
     `populations` are Census Bureau county files or other tables by area, sex, age and year. `survival` is a
-    table of ratios, or life tables. `years` are one step apart; the default is all from the earliest on.
+    table of ratios, or life tables. The years run in steps, by default from the earliest as far as they can.
     """
     files = {path: read_populations(path).table for path in table_files(populations)}
-    counts = population_series(files, years, step_years)
+    counts = population_series(files, first_year, last_year, step_years)
     sources = [survival] if isinstance(survival, str | PathLike) else survival
     ratios = _survival(sources, counts[0][1], step_years)
     return rates_from(counts, ratios, method)
 
 
 def population_series(
-    files: Mapping[Path, Table], years: Sequence[int], step_years: int, open_age: int | None = None
+    files: Mapping[Path, Table],
+    first_year: int | None,
+    last_year: int | None,
+    step_years: int,
+    open_age: int | None = None,
 ) -> list[tuple[str, Table]]:
     """For each year, its label and its people by area, sex and age, all under the same labels."""
     if not files:
@@ -64,7 +69,7 @@ def population_series(
             raise InputError(cause, path)
         held |= dict.fromkeys(table.axes[YEAR], path)
     only_file = next(iter(files)) if len(files) == 1 else None
-    labels = _year_labels(list(held), years, step_years, only_file)
+    labels = _year_labels(list(held), first_year, last_year, step_years, only_file)
     tables = [files[held[label]].select(year=label) for label in labels]
     oldest = [age_groups(table.axes[AGE], table.source)[-1].first for table in tables]
     ages = even_age_groups(step_years, open_age or min(oldest) // step_years * step_years)
@@ -116,18 +121,17 @@ def _child_rates(end: Array, migrants: Array, mothers: Array) -> Array:
     return ratio(moved, 1 - moved)[:, None]
 
 
-def _year_labels(held: list[str], years: Sequence[int], step_years: int, file: Path | None) -> list[str]:
+def _year_labels(
+    held: list[str], first: int | None, last: int | None, step_years: int, file: Path | None
+) -> list[str]:
     """A July estimate is preferred to the April count of the same year."""
     by_year = {int(label[-4:]): label for label in sorted(held, key=str.isdigit) if label[-4:].isdigit()}
     span = f"the populations are for {listing([str(year) for year in sorted(by_year)], 12)}"
-    if not years:
-        years = list(range(min(by_year, default=0), max(by_year, default=0) + 1, step_years))
+    years = range(first or min(by_year, default=0), (last or max(by_year, default=0)) + 1, step_years)
     if len(years) < 2:
         raise InputError(f"two years that are {count(step_years, 'year')} apart are needed; {span}", file)
-    if any(end - start != step_years for start, end in pairwise(years)):
-        raise InputError(
-            f"the years must rise in steps of {step_years}; they are {listing(list(map(str, years)))}"
-        )
+    if last not in (None, years[-1]):
+        raise InputError(f"{years[0]} to {last} is not a whole number of {step_years}-year steps")
     if absent := [str(year) for year in years if year not in by_year]:
         raise InputError(f"there is no population for {listing(absent)}; {span}", file)
     return [by_year[year] for year in years]

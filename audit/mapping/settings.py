@@ -1,0 +1,47 @@
+"""Small TOML files of settings, read with the same messages as a mapping."""
+
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from audit.errors import InputError
+from audit.files import read_text
+from audit.mapping.load import _cause, _parse_toml, _suggest
+
+VERSION = 1
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, strict=True, defer_build=True)
+
+
+Model = TypeVar("Model", bound=Settings)
+
+
+def read_settings(path: Path, model: type[Model], noun: str) -> Model:
+    """`noun` is what messages call the file. One that states no version is of the first."""
+    try:
+        keys = _parse_toml(read_text(path), path)
+    except InputError as error:
+        raise InputError(error.cause.replace("a mapping", f"a {noun}"), path, error.place) from None
+    version = keys.pop("version", 1)
+    if type(version) is int and version > VERSION:
+        cause = f"the {noun} is of version {version}, and this sdc-audit reads version {VERSION}; upgrade it"
+        raise InputError(cause, path, "version")
+    if version != VERSION:
+        raise InputError(f"a {noun} begins with the line: version = {VERSION}", path, "version")
+    try:
+        return model.model_validate(keys)
+    except ValidationError as error:
+        # A key that takes several forms fails once for each. The telling failure is the one past the form.
+        first = min(error.errors(), key=lambda e: (-len(e["loc"]), e["type"].endswith("_type")))
+    schema = model.model_json_schema()
+    sections = [schema, *schema.get("$defs", {}).values()]
+    known = list(dict.fromkeys(key for section in sections for key in section.get("properties", ())))
+    place = [str(part + 1) if isinstance(part, int) else part for part in first["loc"]]
+    if first["type"] != "extra_forbidden":
+        raise InputError(_cause(first), path, " ".join(x for x in place if x in known or x[:1].isdigit()))
+    misplaced = "a key falls under the [section] above it, so move this one"
+    hint = misplaced if place[-1] in known else _suggest(place[-1], known)
+    raise InputError(f"there is no such key here; {hint}", path, " ".join(place))

@@ -1,0 +1,132 @@
+"""The SDC method with no workbook: from a folder of inputs, and perhaps a scenario, to a projection."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from audit.errors import InputError
+from audit.files import StrPath
+from audit.mapping.folder import read_inputs
+from audit.mapping.load import load_mapping
+from audit.mapping.schema import MappingFile
+from audit.mapping.settings import read_settings
+from audit.projection.from_mapped import inputs_of
+from audit.projection.inputs import Inputs
+from audit.projection.scenario import Scenario, stages, with_horizon
+from audit.projection.sensitivity import Sensitivity, sensitivity
+from audit.tables.align import place_of
+from audit.tables.table import AGE, AREA, PERIOD, SEX, SEXES, YEAR, Table
+from audit.words import count, listing, number
+
+COMPONENT = "component"
+COMPONENTS = ("start", "births", "deaths", "natural_change", "net_migration", "adjustments", "end")
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """A projection and what it rests on."""
+
+    name: str
+    inputs: Inputs
+    """With the scenario's changes made."""
+    population: Table
+    """By area, sex, age group and year."""
+    components: Table
+    """By area, period and component. Start + natural change + net migration + adjustments = end."""
+    scenario_totals: tuple[tuple[str, float], ...] = ()
+    """The last year's total without the scenario, then after each of its changes."""
+    notes: tuple[str, ...] = ()
+    """What was assumed, and figures that look wrong."""
+
+    @property
+    def totals(self) -> dict[int, float]:
+        """Everybody, by year."""
+        return dict(zip(self.inputs.years, self.population.sum(AREA, SEX, AGE).values.tolist(), strict=True))
+
+    @cached_property
+    def sensitivity(self) -> list[Sensitivity]:
+        """What each assumption does to the last year's total."""
+        return sensitivity(self.inputs)
+
+    def write(self, out: StrPath, *, workbook: bool = True) -> list[Path]:
+        """Write the tables, the page and the workbook with its mapping into the folder `out`."""
+        from audit.projection.output import write_projection
+
+        return write_projection(self, Path(out), workbook=workbook)
+
+
+def project(
+    inputs: StrPath, scenario: StrPath | None = None, *, mapping: StrPath | None = None
+) -> Projection:
+    """Project the tables in the folder `inputs`, with the changes in the TOML file `scenario`.
+
+    `mapping` states the method, the base year and the multipliers. The default is the SDC's settings.
+    """
+    folder = Path(inputs)
+    changes = Scenario() if scenario is None else read_settings(Path(scenario), Scenario, "scenario")
+    mapped = read_inputs(folder, None if mapping is None else load_mapping(mapping))
+    try:
+        given = inputs_of(mapped, folder)
+        baseline = with_horizon(given, changes.end_year)
+        changed = list(stages(baseline, changes))
+    except InputError as error:
+        raise InputError(error.cause, error.file or scenario, error.place) from None
+    final = changed[-1][1] if changed else baseline
+    population, components = tabulate(final)
+    steps = [("Without the scenario", baseline), *changed] if changed else []
+    notes = [f"The method and multipliers are those of the mapping {mapped.mapping.name}."]
+    notes += [f"{note.what}: {note.why[0].lower()}{note.why[1:]}" for note in mapped.not_checked]
+    if final.years[-1] > given.years[-1]:
+        notes.append(f"After {given.years[-1]} the rates of {given.periods[-1]} go on, without adjustments.")
+    notes += _doubts(final, population, mapped.mapping)
+    name = mapped.source if scenario is None else f"{mapped.source}, {changes.name or Path(scenario).stem}"
+    totals = tuple((label, each.final_total()) for label, each in steps)
+    return Projection(name, final, population, components, totals, tuple(notes))
+
+
+def tabulate(inputs: Inputs) -> tuple[Table, Table]:
+    """The population and the components of change."""
+    steps = inputs.steps()
+    people = np.stack([inputs.base_population, *(step.population for step in steps)], axis=-1)
+    totals = people.sum(axis=(1, 2))
+    periods = []
+    for at, step in enumerate(steps):
+        start, births = totals[:, at], step.births.sum(axis=1)
+        natural = step.natural_growth.sum(axis=(1, 2)) - start
+        moved, adjusted = step.migration.sum(axis=(1, 2)), step.adjustments.sum(axis=(1, 2))
+        periods.append([start, births, births - natural, natural, moved, adjusted, totals[:, at + 1]])
+    years = tuple(map(str, inputs.years))
+    return (
+        Table({AREA: inputs.areas, SEX: SEXES, AGE: inputs.ages, YEAR: years}, people),
+        Table(
+            {AREA: inputs.areas, PERIOD: inputs.periods, COMPONENT: COMPONENTS},
+            np.moveaxis(np.array(periods), -1, 0),
+        ),
+    )
+
+
+def _doubts(inputs: Inputs, population: Table, mapping: MappingFile) -> Iterator[str]:
+    first, method = inputs.rates[0], inputs.method
+    children = np.sum(first.fertility, axis=-1) * (method.step_years if method.fertility == "annual" else 1)
+    fewest, most = mapping.limits.total_fertility
+    if not fewest <= (typical := float(np.median(children))) <= most:
+        other = "annual" if method.fertility == "period" else "period"
+        yield (
+            f"Warning: the fertility rates give {number(typical)} children per woman. If they are {other} "
+            f'rates, give a mapping with fertility = "{other}" under [method].'
+        )
+    rates = np.broadcast_to(first.migration_rate, inputs.base_population.shape)
+    least, most = mapping.limits.migration_rate
+    if odd := [
+        inputs.areas[at] for at in np.flatnonzero(((rates < least) | (rates > most)).any(axis=(1, 2)))
+    ]:
+        yield f"Warning: some migration rates of {listing(odd)} are outside {least:g} to {most:g}."
+    if len(negative := np.argwhere(population.values < 0)):
+        yield (
+            f"Warning: the population is negative in {count(len(negative), 'cell')}, first for "
+            f"{place_of(population, negative[negative[:, -1].argmin()])}. Adjustments or migration take away "
+            "more people than there are."
+        )

@@ -1,0 +1,108 @@
+"""People over time, from whatever holds a projection or estimates."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from audit.errors import InputError
+from audit.mapping.folder import is_inputs_folder
+from audit.projection.project import project
+from audit.tables.align import sum_of_the_others
+from audit.tables.cells import EXCEL_SUFFIXES, read_pages
+from audit.tables.census import populations_of
+from audit.tables.combine import covers_all_ages
+from audit.tables.labels import parse_year
+from audit.tables.publication import read_publication
+from audit.tables.rows import read_rows
+from audit.tables.table import AGE, AREA, SEX, SEXES, TOTAL, VALUE, YEAR, Table
+
+_LEVELS = ((), (AREA,), (AGE,), (AREA, AGE))
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    path: Path
+    levels: Mapping[tuple[str, ...], Table]
+    """Whichever are known of the whole, by area, by age and by both. The year is the last dimension."""
+    dates: Mapping[str, date] = field(default_factory=dict)
+    """The day of each year, where the file fixes it."""
+
+    @property
+    def name(self) -> str:
+        return self.path.resolve().name
+
+    @property
+    def areas(self) -> tuple[str, ...]:
+        return self.levels[AREA,].axes[AREA] if (AREA,) in self.levels else ()
+
+    def days(self, month: int, day: int) -> dict[str, date]:
+        """The day of each year, earliest first."""
+        years = sorted({year for table in self.levels.values() for year in table.axes[YEAR]})
+        return dict(self.dates) or {year: date(int(year), month, day) for year in years}
+
+
+def read_series(path: Path, areas: Collection[str] = (), year: int | None = None) -> Series:
+    """A table, a Census Bureau file, a report or its tables, a workbook, or the input or output of `project`.
+
+    `areas` pick a state from a file of several. `year` is that of a table that does not give one.
+    """
+    if is_inputs_folder(path):
+        return Series(path, _levels(project(path).population, path))
+    if (path / "population.csv").is_file() and (path / "components.csv").is_file():
+        return replace(read_series(path / "population.csv"), path=path)
+    several_sheets = path.suffix.lower() in EXCEL_SUFFIXES and len(read_pages(path)) > 1
+    if several_sheets and (table := _workbook_population(path)):
+        return Series(path, _levels(table, path))
+    if several_sheets or path.is_dir() or path.suffix.lower() == ".pdf":
+        publication = read_publication(path)
+        levels = {dims: table for dims in _LEVELS if (table := publication.population(*dims))}
+        if not levels:
+            raise InputError("no table here gives people by year", path)
+        return Series(path, levels)
+    people = populations_of(read_rows(path), areas)
+    table = people.table
+    if YEAR not in table.axes:
+        year = parse_year(table.headings.get(VALUE, "")) or year or parse_year(path.stem)
+        if year is None:
+            raise InputError("the figures have no year; add a column 'year', or head them with theirs", path)
+        table = replace(table, axes={**table.axes, YEAR: (str(year),)}, values=table.values[..., None])
+    if odd := [label for label in table.axes[YEAR] if not label.isdigit() and label not in people.dates]:
+        raise InputError(f"'{odd[0]}' is not a year", path)
+    return Series(path, _levels(table, path), people.dates)
+
+
+def _workbook_population(path: Path) -> Table | None:
+    """The stored populations of a workbook that a mapping fits."""
+    return None
+
+
+def _levels(table: Table, path: Path) -> dict[tuple[str, ...], Table]:
+    if others := [dim for dim in table.dims if dim not in (AREA, SEX, AGE, YEAR)]:
+        table = _without_groupings(table, others, path)
+    if set(table.axes.get(SEX, SEXES)) not in (set(SEXES), {TOTAL}):
+        raise InputError(f"both sexes are needed, and the file has {', '.join(table.axes[SEX])}", path)
+    if AGE in table.axes and table.axes[AGE] != (TOTAL,) and not covers_all_ages(table.axes[AGE]):
+        raise InputError("the age groups must run from 0 to an open group, with no gap or overlap", path)
+    table = table.sum(*(dim for dim, labels in table.axes.items() if dim == SEX or labels == (TOTAL,)))
+    if AREA in table.axes and (whole := sum_of_the_others(table)):
+        table = table.reindex({AREA: [area for area in table.axes[AREA] if area != whole]})
+    return {
+        dims: table.sum(*set(table.dims) - {*dims, YEAR}).reindex({dim: table.axes[dim] for dim in dims})
+        for dims in _LEVELS
+        if set(dims) <= set(table.dims)
+    }
+
+
+def _without_groupings(table: Table, dims: list[str], path: Path) -> Table:
+    """Drop columns that only group the areas, such as the region. One that splits them is refused."""
+    axes = tuple(table.dims.index(dim) for dim in dims)
+    given = np.isfinite(table.values).sum(axis=axes)
+    if (given > 1).any():
+        raise InputError(
+            f"the figures are also by {', '.join(dims)}; keep one set of them, or sum them first", path
+        )
+    summed = replace(table, values=np.nan_to_num(table.values)).sum(*dims)
+    return replace(summed, values=np.where(given, summed.values, np.nan))
