@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audit.results.findings import NotChecked
-from audit.tables.table import Table
+from audit.tables.labels import name_key
+from audit.tables.table import AGE, AREA, SEX, Table
 from audit.workbook.address import Cell
 
 if TYPE_CHECKING:
@@ -30,6 +31,24 @@ Role = Literal[
     "adjustments",
     "migration",
 ]
+ROLE_NAMES: Mapping[Role, str] = {
+    "population": "population",
+    "survival": "survival rates",
+    "fertility": "fertility rates",
+    "migration_rate": "migration rates",
+    "women_starting": "women at the start",
+    "women_surviving": "surviving women",
+    "women_mean": "mean number of women",
+    "births_by_mother": "births by age of mother",
+    "births": "births",
+    "natural_growth": "natural growth",
+    "adjustments": "adjustments",
+    "migration": "migration",
+}
+RATES: frozenset[Role] = frozenset({"survival", "fertility", "migration_rate"})
+ABOUT_MOTHERS: frozenset[Role] = frozenset(
+    {"fertility", "women_starting", "women_surviving", "women_mean", "births_by_mother"}
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +67,8 @@ class Block:
     """The table's shape plus (index into `sheets`, row, column); row 0 for no cell. None outside a workbook."""
     sums: tuple[Block, ...] = ()
     """The workbook's own totals of this block. Each lacks the dimensions that it sums over."""
+    as_text: NDArray[np.bool_] | None = None
+    """Where a number is stored as text, which Excel's arithmetic reads and its SUM skips. None if nowhere."""
 
     def cell(self, index: tuple[int, ...]) -> Cell | None:
         if self.places is None:
@@ -85,6 +106,44 @@ class MappedProjection:
     regions: Mapping[str, str] = field(default_factory=dict)
     """The region of each area."""
     not_checked: tuple[NotChecked, ...] = ()
+    shared: Mapping[Role, Block] = field(default_factory=dict)
+    """The blocks that name no period. Each also stands in every period that has none of its own."""
+    assumptions: tuple[str, ...] = ()
+    """A sentence for each choice that the workbook's labels did not settle."""
+    other_sheets: tuple[str, ...] = ()
+    """Sheets with figures, of which the mapping took none."""
+
+    @property
+    def has_mapping_areas(self) -> bool:
+        """Whether these are the very areas that the mapping lists, so that its published figures are theirs."""
+        listed = {name_key(area) for area in self.mapping.area_names}
+        return not listed or listed == {name_key(area) for area in self.axes.get(AREA, ())}
+
+    @property
+    def published(self) -> tuple[Table, ...]:
+        """The mapping's published totals (year) and components (component, period), if they apply."""
+        tables = (self.mapping.published.totals_table(), self.mapping.published.components_table())
+        return tuple(table for table in tables if table is not None and self.has_mapping_areas)
+
+    @property
+    def male_share(self) -> NDArray[np.float64]:
+        """Boys as a share of births, over the dimensions before sex."""
+        method = self.mapping.method
+        dims = [labels for dim, labels in self.axes.items() if dim not in (SEX, AGE)]
+        shares = np.full([len(labels) for labels in dims], method.male_share)
+        for axis, labels in enumerate(dims[1:], 1):
+            for member in method.male_share_of.keys() & set(labels):
+                np.moveaxis(shares, axis, 0)[labels.index(member)] = method.male_share_of[member]
+        return shares
+
+    def blocks(self) -> Iterator[tuple[str, Block]]:
+        """Each block once, with its year or period; that is empty for a block that serves several periods."""
+        yield from ((str(year), block) for year, block in self.populations.items())
+        periods: dict[Block, list[str]] = {block: [""] for block in self.shared.values()}
+        for period in self.periods:
+            for block in period.blocks.values():
+                periods.setdefault(block, []).append(period.label)
+        yield from ((labels[0] if len(labels) == 1 else "", block) for block, labels in periods.items())
 
     def total_cells(self, year: int) -> list[Cell]:
         """The cells that sum to the whole population of `year`: the grand total, or else all the detail."""

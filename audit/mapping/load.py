@@ -1,0 +1,205 @@
+"""Read a mapping file, with errors that name the file, the key and the cause."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Mapping
+from difflib import get_close_matches
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from audit.bundled import MAPPINGS
+from audit.errors import InputError
+from audit.files import StrPath, read_text
+from audit.mapping.schema import VERSION, BlockSpec, MappingFile
+from audit.tables.labels import name_key
+from audit.words import listing
+
+_PLAIN_CAUSES = {
+    "missing": "this key is needed",
+    "float_type": "a number is needed here, with a decimal point and no quotes",
+    "int_type": "a whole number is needed here, without quotes",
+    "int_parsing": "a whole number is needed here",
+    "string_type": "text in quotes is needed here",
+    "tuple_type": "a list in square brackets is needed here",
+    "dict_type": "a [section] of keys and values is needed here",
+    "model_type": "a [section] of keys and values is needed here",
+    "too_short": "this list is too short",
+    "string_pattern_mismatch": "a code of digits is needed here",
+}
+
+
+def shipped_mappings() -> tuple[str, ...]:
+    """The names of the mappings that come with the package."""
+    return tuple(sorted(path.stem for path in MAPPINGS.glob("*.toml")))
+
+
+def load_mapping(name_or_path: StrPath) -> MappingFile:
+    """A mapping file, or a shipped mapping by its name, as `sdc-2024` or `mappings/sdc-2024`."""
+    path = _locate(Path(name_or_path))
+    return _load_shipped(path) if path.parent == MAPPINGS else parse_mapping(read_text(path), path)
+
+
+def parse_mapping(text: str, path: Path) -> MappingFile:
+    """The mapping in `text`. `path` names it, and is where any mapping that it extends is looked for."""
+    keys = _read_keys(text, path, ())
+    try:
+        return MappingFile.model_validate(
+            keys | {"name": path.stem if path.parent == MAPPINGS else path.name}
+        )
+    except ValidationError as error:
+        # A misspelt key also makes the right one missing, and the misspelling is the better thing to say.
+        first = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+        raise InputError(_cause(first), path, _place(first["loc"])) from None
+
+
+@cache
+def _load_shipped(path: Path) -> MappingFile:
+    return parse_mapping(read_text(path), path)
+
+
+def _locate(given: Path, folder: Path = Path()) -> Path:
+    with_suffix = Path(f"{folder / given}.toml")
+    for path in (folder / given, with_suffix):
+        if path.is_file():
+            return MAPPINGS / path.name if path.resolve().parent == MAPPINGS else path
+    name = given.name.removesuffix(".toml").casefold()
+    if name in shipped_mappings() and given.parent in (Path(), Path("mappings")):
+        return MAPPINGS / f"{name}.toml"
+    shipped = listing(shipped_mappings(), most=20)
+    raise InputError(f"there is no such mapping file; the shipped mappings are {shipped}", given)
+
+
+def _read_keys(text: str, path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
+    keys = _parse_toml(text, path)
+    version = keys.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"a mapping begins with the line: version = {VERSION}", path, "version")
+    if version > VERSION:
+        cause = f"the mapping is of version {version}, and this sdc-audit reads version {VERSION}; upgrade it"
+        raise InputError(cause, path, "version")
+    if "extends" not in keys:
+        return keys
+    name = keys.pop("extends")
+    if not isinstance(name, str):
+        raise InputError("the name of one mapping, in quotes, is needed here", path, "extends")
+    try:
+        parent = _locate(Path(name), path.parent)
+        if parent.resolve() == path.resolve():  # A user's sdc-2024.toml extends the shipped one.
+            parent = _locate(Path(name), MAPPINGS)
+    except InputError as error:
+        raise InputError(f"{name}: {error.cause}", path, "extends") from None
+    children = (*children, path.resolve())
+    if parent.resolve() in children:
+        raise InputError(f"{parent.name} and this mapping extend each other", path, "extends")
+    return _extend(_read_keys(read_text(parent), parent, children), keys)
+
+
+def _parse_toml(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError("this is not a mapping: its lists are nested too deeply", path) from None
+    except tomllib.TOMLDecodeError as error:
+        found = re.search(r"\(at line (\d+)", str(error))
+        number = int(found[1]) if found else text.rstrip().count("\n") + 1
+        line = text.split("\n")[number - 1].strip()
+        cause = f"cannot read {line[:80]!r}: {_syntax_cause(line, str(error))}"
+        raise InputError(cause, path, f"line {number}") from None
+
+
+def _syntax_cause(line: str, message: str) -> str:
+    if re.search("[\u2018\u2019\u201c\u201d]", line):
+        return 'use straight quotes ("), not curly ones'
+    if re.search(r"=\s*-?[\d.]+[,' \u00a0]\d", line):
+        return "write numbers with a decimal point and no thousands separators, as 0.6 or 779094"
+    if re.search(r"=\s*(\([\d.,]+\)|[\d.]+\s*%|-?\.\d)", line):
+        return "write a plain number, as 0.6 or -5526"
+    if "\\" in line:
+        return "write / for \\ in a path"
+    if message.startswith(("Cannot overwrite", "Cannot declare")):
+        return "this key or section is given twice"
+    if re.search(r"=\s*[^\W\d]", line):
+        return "put text in quotes, and write true and false in lower case"
+    return f"a mapping is a TOML file of lines such as key = value ({message.partition(' (at')[0].lower()})"
+
+
+def _extend(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
+    """The child's keys over the parent's. Published figures do not pass to a child with other areas."""
+    areas = child.get("areas", {})
+    if isinstance(areas, dict) and areas.keys() & {"names", "fips"}:
+        parent = {key: value for key, value in parent.items() if key not in ("published", "regions")}
+        parent["areas"] = {key: value for key, value in parent.get("areas", {}).items() if key == "word"}
+    elif "regions" in child and _members(child["regions"]) - _members(parent.get("regions")):
+        return _extend(
+            parent, child | {"areas": {"names": [], **areas} if isinstance(areas, dict) else areas}
+        )
+    method = child.get("method")
+    if isinstance(method, dict) and method.get("step_years") not in (None, _step_years(parent)):
+        parent = {key: value for key, value in parent.items() if key != "multipliers"}
+    merged = _merge(parent, child)
+    merged |= {key: child[key] for key in ("regions", "published") if key in child}
+    own, inherited = child.get("block"), parent.get("block")
+    same_purpose = merged.get("purpose", "projection") == parent.get("purpose", "projection")
+    if same_purpose and isinstance(own, list) and isinstance(inherited, list):
+        roles = [block.get("role") for block in own if isinstance(block, dict)]
+        merged["block"] = own + [b for b in inherited if isinstance(b, dict) and b.get("role") not in roles]
+    return merged
+
+
+def _step_years(keys: dict[str, Any]) -> object:
+    method = keys.get("method")
+    return method.get("step_years", 5) if isinstance(method, dict) else 5
+
+
+def _members(regions: object) -> set[str]:
+    groups = regions.values() if isinstance(regions, dict) else []
+    return {
+        name_key(str(area)) for areas in groups for area in (areas if isinstance(areas, list) else [areas])
+    }
+
+
+def _merge(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
+    both = [
+        key for key, value in child.items() if isinstance(value, dict) and isinstance(parent.get(key), dict)
+    ]
+    return parent | child | {key: _merge(parent[key], child[key]) for key in both}
+
+
+def _place(location: tuple[int | str, ...]) -> str | None:
+    keys = ".".join(part for part in location if isinstance(part, str) and "[" not in part)
+    if location[:1] == ("block",) and len(location) > 1 and isinstance(location[1], int):
+        return f"[[block]] number {location[1] + 1}{keys.removeprefix('block').replace('.', ', ', 1)}"
+    return keys or None
+
+
+def _cause(problem: Mapping[str, Any]) -> str:
+    kind, location, given = problem["type"], problem["loc"], problem["input"]
+    if kind == "extra_forbidden":
+        return f"there is no such key; {_suggest(str(location[-1]), _keys_at(location[:-1]))}"
+    if kind == "literal_error":
+        choices = re.findall(r"'(\w+)'", problem["ctx"]["expected"])
+        return f"{given!r} is not a choice here; {_suggest(str(given), choices)}"
+    if kind == "value_error":
+        return str(problem["ctx"]["error"])
+    if location == ("block",):
+        return "each block begins with the line [[block]], in double brackets"
+    cause = _PLAIN_CAUSES.get(kind) or problem["msg"].replace("Input should", "the value must")
+    return cause if isinstance(given, dict) else f"{cause}; found {given!r}"
+
+
+def _suggest(given: str, choices: list[str]) -> str:
+    close = get_close_matches(given.casefold(), choices, n=1)
+    return f"did you mean {close[0]}?" if close else f"the choices are {listing(choices, most=20)}"
+
+
+def _keys_at(location: tuple[int | str, ...]) -> list[str]:
+    model: Any = MappingFile
+    if location:
+        model = BlockSpec if location[0] == "block" else MappingFile.model_fields[str(location[0])].annotation
+    keys = [field.alias or name for name, field in model.model_fields.items() if name != "name"]
+    return keys if location else [*keys, "extends"]
