@@ -1,6 +1,14 @@
-"""Numbers and lists as messages print them."""
+"""Text, numbers and lists as messages print them."""
 
+import re
 from collections.abc import Sequence
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Text with the characters that would steer a terminal replaced by spaces."""
+    return _CONTROL.sub(" ", text)
 
 
 def number(value: float, *, signed: bool = False) -> str:

@@ -13,7 +13,7 @@ from audit.explain.subtotals import find_subtotals
 from audit.tables.table import Table
 from audit.words import count, listing, number
 
-MOST_CHANCE = 0.005
+MOST_CHANCE = 0.003
 """A cause is offered only if a search as large as the one that found it would fit so well this rarely."""
 _MOST_OFFERED = 5
 

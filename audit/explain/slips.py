@@ -66,7 +66,7 @@ def scalings(gaps: Gaps) -> Iterator[Family]:
 
 def mistyped_totals(gaps: Gaps) -> Iterator[Family]:
     """Two neighbouring digits change places in each total that is off."""
-    if len(gaps.gap) > _MOST_MISTYPED or not gaps.total_rounding:
+    if len(gaps.gap) > _MOST_MISTYPED or not gaps.total_rounding or min(abs(gaps.gap)) <= gaps.resolution:
         return
     meant = _transposed(gaps.totals, gaps.total_rounding)
     best = meant[np.abs(meant - gaps.sums).argmin(axis=0), np.arange(len(gaps.gap))]

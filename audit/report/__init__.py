@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from audit.errors import InputError
 from audit.files import StrPath, write_text
 from audit.results.exhibits import Section
 from audit.results.report import Report
@@ -16,6 +17,10 @@ def write_report(report: Report, out: StrPath, *, markdown: bool = False) -> lis
     from audit.report.markdown import report_markdown
 
     folder = Path(out)
+    if any(Path(item.path).resolve() == (folder / "report.xlsx").resolve() for item in report.inputs):
+        raise InputError(
+            "the report would replace this audited file; choose another --out", folder / "report.xlsx"
+        )
     texts = {"report.html": report_html(report), "report.json": report_json(report)}
     if markdown:
         texts["summary.md"] = report_markdown(report)

@@ -9,9 +9,8 @@ from typing import Any
 import pygal
 from pygal.style import Style
 
-from audit.report.terminal import printable
 from audit.results.exhibits import Bars, Lines, Pyramid, Waterfall
-from audit.words import number
+from audit.words import number, printable
 
 Chart = Lines | Bars | Waterfall | Pyramid
 

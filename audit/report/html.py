@@ -63,7 +63,7 @@ def _environment() -> Environment:
         place=wording.place,
         effect=wording.effect,
         letters=column_letters,
-        address=lambda box: str(Box(*box)),
+        box_of=Box.parse,
         most_rows=_MOST_ROWS,
     )
     return environment

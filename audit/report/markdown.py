@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from audit.report.terminal import printable
 from audit.report.wording import effect, figure, place, several_workbooks, totals_grid, verdict
 from audit.results.report import Report
+from audit.words import printable
 
 _MOST_FINDINGS = 25
 _MARKUP = re.compile(r"([\\`*_\[\]<>|&~$#@!]|:(?=//))")

@@ -1,6 +1,5 @@
 """The short summary for the terminal, in plain text that any console can show."""
 
-import re
 import shutil
 import textwrap
 
@@ -16,16 +15,10 @@ from audit.report.wording import (
 from audit.results.exhibits import Grid
 from audit.results.findings import Finding
 from audit.results.report import Report
-from audit.words import count
+from audit.words import count, printable
 
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _MOST_FINDINGS = 8
 _MOST_UNCHECKED = 4
-
-
-def printable(text: str) -> str:
-    """Text with the characters that would steer a terminal replaced by spaces."""
-    return _CONTROL.sub(" ", text)
 
 
 def summary(report: Report) -> str:

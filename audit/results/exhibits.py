@@ -96,5 +96,3 @@ class SheetPicture:
     extent: tuple[int, int]
     """The last row and column drawn."""
     areas: Sequence[tuple[Literal["text", "number", "formula"], tuple[int, int, int, int]]]
-    marks: Sequence[tuple[str, tuple[int, int, int, int]]]
-    """The id and the range of each finding."""

@@ -96,7 +96,9 @@ def _identified(findings: Sequence[Finding]) -> Iterable[Finding]:
     seen: Counter[str] = Counter()
     for finding in findings:
         about = finding.key or finding.where or finding.sheet or finding.message
-        name = f"{finding.rule}-{hashlib.sha256(about.encode(errors='replace')).hexdigest()[:8]}"
+        name = (
+            finding.id or f"{finding.rule}-{hashlib.sha256(about.encode(errors='replace')).hexdigest()[:8]}"
+        )
         seen[name] += 1
         yield replace(finding, id=name if seen[name] == 1 else f"{name}-{seen[name]}")
 

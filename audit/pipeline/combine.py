@@ -1,0 +1,95 @@
+"""One report from those of several files and from the checks that concern them all."""
+
+from collections.abc import Sequence
+from dataclasses import astuple, replace
+from pathlib import Path
+
+from audit.errors import InputError
+from audit.pipeline.batch import Audited
+from audit.results.exhibits import Grid, Section
+from audit.results.findings import SEVERITIES, NotChecked, Outcome
+from audit.results.report import FormulaCounts, Report
+from audit.words import count
+
+
+def main_file(audited: Sequence[Audited]) -> Audited:
+    """The file whose totals head the report: the first of those with the most replicated years."""
+    return max(
+        audited,
+        key=lambda each: (
+            sum(t.replicated is not None for t in each.report.totals.values()),
+            len(each.report.totals),
+        ),
+    )
+
+
+def combine(
+    audited: Sequence[Audited], unusable: Sequence[InputError], common: Outcome, other_inputs: Sequence[Path]
+) -> Report:
+    several = len(audited) + len(unusable) > 1
+    outcome = Outcome(not_checked=[NotChecked(str(error.file), _without_file(error)) for error in unusable])
+    if several:
+        outcome.sections.append(_by_file(audited))
+    for each in audited:
+        outcome.add(_named(each) if several else _outcome(each.report))
+    outcome.add(common)
+    main = main_file(audited)
+    of_main = f"The totals are those of {main.path.name}." if main.report.totals else ""
+    report = Report.assemble(
+        f"Audit of {count(len(audited) + len(unusable), 'file')}" if several else main.report.title,
+        outcome,
+        inputs=[*(item for each in audited for item in each.report.inputs), *other_inputs],
+        totals=main.report.totals,
+        subtitle=of_main if several else main.report.subtitle,
+    )
+    counts = zip(*(astuple(each.report.recalculation) for each in audited), strict=True)
+    return replace(
+        report,
+        recalculation=FormulaCounts(*map(sum, counts)),
+        unusable=tuple(map(str, unusable)),
+        pictures=tuple(picture for each in audited for picture in each.report.pictures),
+    )
+
+
+def _outcome(report: Report) -> Outcome:
+    return Outcome(
+        list(report.findings), list(report.checked), list(report.not_checked), list(report.sections)
+    )
+
+
+def _named(each: Audited) -> Outcome:
+    name, report = each.path.name, each.report
+    return Outcome(
+        list(report.findings),
+        [f"{name}: {line}" for line in report.checked],
+        [replace(item, what=f"{name}: {item.what}") for item in report.not_checked],
+        [replace(section, title=f"{section.title} ({name})") for section in report.sections],
+    )
+
+
+def _by_file(audited: Sequence[Audited]) -> Section:
+    columns = [
+        "File",
+        "Mapping",
+        "Errors",
+        "Warnings",
+        "Notes",
+        "Formulas",
+        "Verified",
+        "Stale",
+        "Unverified",
+    ]
+    rows = [
+        [
+            each.path.name,
+            each.projection.mapping.name if each.projection else "none",
+            *map(each.report.count, SEVERITIES),
+            *astuple(each.report.recalculation),
+        ]
+        for each in audited
+    ]
+    return Section("File by file", exhibits=[Grid("Findings and formulas", columns, rows)])
+
+
+def _without_file(error: InputError) -> str:
+    return f"It could not be used: {InputError(error.cause, None, error.place)}."

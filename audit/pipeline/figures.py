@@ -1,0 +1,89 @@
+"""The checks of a mapped projection, whether it came from a workbook or from a folder of tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from audit.checks.plausibility.check import check_plausibility
+from audit.checks.replication.check import check_replication
+from audit.checks.replication.end_to_end import Replication, replicate
+from audit.mapping.mapped import MappedProjection
+from audit.pipeline.guard import attempt
+from audit.results.findings import NotChecked, Outcome
+from audit.tables.publication import Publication
+from audit.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a projection is held against, beside its own method."""
+
+    publication: Publication | None = None
+    sources: Path | None = None
+    """A folder of life tables, births and earlier populations, from which the rates are rebuilt."""
+
+
+@dataclass
+class FigureChecks:
+    outcome: Outcome = field(default_factory=Outcome)
+    replicated: dict[int, float] = field(default_factory=dict)
+    published: Mapping[int, float] = field(default_factory=dict)
+
+
+def check_figures(
+    projection: MappedProjection, evidence: Evidence | None, recalculated: Mapping[int, Table] | None = None
+) -> FigureChecks:
+    """With no `evidence`, not even the published totals in the mapping are used."""
+    result = FigureChecks()
+    outcome = result.outcome
+    if projection.mapping.purpose == "migration_rates":
+        from audit.checks.rates import check_migration_workbook
+
+        with attempt("The migration rates", outcome):
+            outcome.add(check_migration_workbook(projection))
+        return result
+    replication = None
+    with attempt("The steps of the method", outcome):
+        replication = replicate(projection)
+        outcome.add(check_replication(projection, replication))
+        totals = {year: float(table.values.sum()) for year, table in replication.populations.items()}
+        if any(period.blocks for period in projection.periods):
+            result.replicated = {year: total for year, total in totals.items() if np.isfinite(total)}
+    with attempt("The plausibility of the figures", outcome):
+        outcome.add(check_plausibility(projection))
+    if evidence is None:
+        return result
+    if evidence.sources:
+        from audit.checks.rates import check_rates
+
+        with attempt("The rates against their sources", outcome):
+            outcome.add(check_rates(projection, evidence.sources))
+    with attempt("The comparison with published figures", outcome):
+        _compare(projection, evidence.publication, replication, recalculated, result)
+    return result
+
+
+def quoted_publication(projection: MappedProjection) -> Publication:
+    """The published figures that the mapping holds."""
+    return Publication.from_tables(f"the mapping {projection.mapping.name}", projection.published)
+
+
+def _compare(
+    projection: MappedProjection,
+    given: Publication | None,
+    replication: Replication | None,
+    recalculated: Mapping[int, Table] | None,
+    result: FigureChecks,
+) -> None:
+    from audit.checks.comparison.published import check_against_published, published_totals
+
+    if given is None and not projection.published:
+        why = "None were given. Name the report, or its tables, with --published."
+        result.outcome.not_checked.append(NotChecked("Published figures", why))
+        return
+    publication = given or quoted_publication(projection)
+    replicated = replication.populations if replication and result.replicated else {}
+    result.published = published_totals(projection, publication)
+    result.outcome.add(check_against_published(projection, replicated, publication, recalculated))

@@ -1,0 +1,113 @@
+"""Explaining the gap between a file of detail and a file of totals."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from audit.errors import InputError
+from audit.explain.evidence import Gaps
+from audit.explain.gap import Explanation, explain, without_subtotals
+from audit.files import StrPath, write_text
+from audit.results.exhibits import Grid, Section
+from audit.tables.align import under_areas
+from audit.tables.read import read_table
+from audit.tables.table import AREA, TOTAL, VALUE, Table
+from audit.words import count, listing
+
+SCHEMA = 1
+
+
+@dataclass(frozen=True)
+class ExplainedGap:
+    verdict: str
+    agree: bool
+    """Whether every total is the sum of its detail, within rounding."""
+    explanations: tuple[Explanation, ...]
+    """Simplest first. Labels and dimensions are spelled as in the file of detail."""
+    gaps: Grid
+    notes: tuple[str, ...] = ()
+
+    def write(self, out: StrPath) -> list[Path]:
+        """Write explain.html and explain.json into the folder `out`."""
+        from audit.report import write_page
+        from audit.report.data import to_json
+
+        page, data = Path(out, "explain.html"), Path(out, "explain.json")
+        rows = [
+            [e.kind.replace("_", " "), e.message, e.residual, f"{e.chance:.1g}"] for e in self.explanations
+        ]
+        causes = Grid(
+            "Causes that fit, simplest first", ["Kind", "Cause", "Residual", "Odds by chance"], rows, 1
+        )
+        section = Section("The evidence", exhibits=[causes, self.gaps] if rows else [self.gaps])
+        write_page(page, "Why the totals differ from the detail", [self.verdict, *self.notes], [section])
+        fields = {"schema": SCHEMA, "agree": self.agree, "explanations": list(map(asdict, self.explanations))}
+        write_text(data, to_json(fields))
+        return [page, data]
+
+
+def explain_gap(detail: StrPath, totals: StrPath) -> ExplainedGap:
+    """Search for the simplest cause of the gaps between two CSV or Excel tables.
+
+    Each has a `value` column, or years across; `totals` has some of the other columns of `detail`.
+    """
+    parts = read_table(detail, value=VALUE)
+    stated = _matched(read_table(totals, value=VALUE), parts, totals, detail)
+    gaps = Gaps.between(without_subtotals(parts, stated)[0], stated)
+    if not gaps.gap.size:
+        raise InputError(f"none of its rows has the labels of a row of {Path(detail).name}", totals)
+    found = tuple(_as_spelled(each, parts) for each in explain(parts, stated))
+    off = int((np.abs(gaps.gap) > gaps.allowance).sum())
+    if found:
+        verdict = found[0].message
+    elif off:
+        verdict = (
+            f"No simple explanation. {off:,} of {count(len(gaps.gap), 'total')} differ from their detail, "
+            "and no cause that was tried fits them better than chance would."
+        )
+    else:
+        verdict = f"There is no gap: the detail gives {count(len(gaps.gap), 'total')} within rounding."
+    unmatched = int(np.isfinite(stated.values).sum()) - len(gaps.gap)
+    notes = [f"Not checked: {count(unmatched, 'total')} with no detail under the same labels."] * bool(
+        unmatched
+    )
+    if empty := int(np.isnan(parts.values).sum()):
+        notes.append(
+            f"The detail has no figure for {count(empty, 'combination')} of its labels; each counts as 0."
+        )
+    return ExplainedGap(verdict, not off and not found, found, _grid(gaps, parts.headings), tuple(notes))
+
+
+def _matched(stated: Table, parts: Table, totals: StrPath, detail: StrPath) -> Table:
+    """The totals under the dimensions and labels of the detail."""
+    for dim in set(stated.dims) - set(parts.dims):
+        if len(stated.axes[dim]) > 1:
+            columns = listing([parts.headings.get(own, own) for own in parts.dims])
+            cause = f"{Path(detail).name} has no such column; it has {columns}"
+            raise InputError(cause, totals, f"column '{stated.headings.get(dim, dim)}'")
+        stated = stated.select(**{dim: stated.axes[dim][0]})
+    stated = under_areas(stated, parts.axes.get(AREA, ()), parts.codes)
+    kept = {
+        dim: [x for x in labels if x != TOTAL or x in parts.axes[dim]] for dim, labels in stated.axes.items()
+    }
+    return stated.reindex(kept)
+
+
+def _as_spelled(explanation: Explanation, parts: Table) -> Explanation:
+    where = {
+        parts.headings.get(dim, dim): [parts.spellings.get(dim, {}).get(label, label) for label in labels]
+        for dim, labels in explanation.where.items()
+    }
+    return replace(explanation, where=where)
+
+
+def _grid(gaps: Gaps, headings: Mapping[str, str]) -> Grid:
+    figures = zip(np.argwhere(gaps.scope), gaps.sums, gaps.totals, gaps.gap, strict=True)
+    rows = [
+        [*(labels[at] for labels, at in zip(gaps.axes.values(), index, strict=True)), *map(float, numbers)]
+        for index, *numbers in figures
+    ]
+    columns = [*(headings.get(dim, dim) for dim in gaps.axes), "Sum of the detail", "Total", "Gap"]
+    return Grid("The gaps", columns, rows, 0 if gaps.total_rounding >= 0.5 else 3)
