@@ -77,9 +77,9 @@ def births_by_mother(
     return mothers * fertility * (method.step_years if method.fertility == "annual" else 1)
 
 
-def split_by_sex(births: Array, male_share: float) -> Array:
+def split_by_sex(births: Array, male_share: float | Array) -> Array:
     """Add a last axis: boys, girls."""
-    return np.multiply.outer(births, [male_share, 1 - male_share])
+    return np.stack([births * male_share, births * (1 - male_share)], axis=-1)
 
 
 def project_step(population: Array, rates: Rates, method: Method) -> Step:

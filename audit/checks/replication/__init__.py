@@ -1,0 +1,1 @@
+"""Each step of a mapped projection, done again by the demographic method."""

@@ -1,0 +1,101 @@
+"""Sort the departing cells of one step into causes."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from audit.checks.replication.departures import Departure, Part, follow
+from audit.checks.replication.guesses import Guess, Scene, method_guesses, result_guesses
+from audit.checks.replication.weights import weighted_guesses
+from audit.explain.inference.patches import Mask, patches, widen
+from audit.explain.inference.search import Hypothesis, Match, find_rules
+
+_MOST_PATCHES = 8
+_MOST_VALUES = 2
+"""A rule with more fitted values than this is one cause with a value for each row or area."""
+
+
+def _part(scene: Scene, period: int, cells: Mask) -> Part:
+    return Part(period, cells, scene.observed, scene.expected)
+
+
+def _continued(scene: Scene, period: int, earlier: Sequence[Departure]) -> Mask:
+    """Add this period to each earlier departure that goes on in it, and return the cells so taken."""
+    taken = np.zeros_like(scene.departing)
+    for departure in earlier:
+        if departure.step != scene.step or departure.guess is None:
+            continue
+        cells = departure.parts[-1].cells & np.isfinite(scene.observed) & ~taken
+        if (cells & scene.departing).any():
+            gap = np.abs(scene.observed - follow(departure.guess, departure.value, scene.figures))
+            if (gap <= scene.tolerance)[cells].all():
+                departure.parts.append(_part(scene, period, cells))
+                taken |= cells
+    return taken
+
+
+def _by_rule(scene: Scene, period: int, guess: Guess, matches: Sequence[Match]) -> list[Departure]:
+    def widened(match: Match) -> Mask:
+        others = scene.departing & ~match.cells
+        unknown = ~np.isfinite(scene.observed + scene.expected)
+        if guess.kind != "fault" and (match.fits | unknown | others).all() and others.mean() < 0.1:
+            reach = widen(match.cells, match.fits | unknown | others)
+            return ~unknown & ~others if reach.sum() > (~unknown).sum() / 2 else reach & ~unknown & ~others
+        return widen(match.cells, match.fits | unknown | others) & ~unknown & ~others
+
+    if len(matches) > _MOST_VALUES and all(match.cells.sum() > 1 for match in matches):
+        values, cells = np.zeros(scene.departing.shape), np.zeros_like(scene.departing)
+        for match in matches:
+            values[match.cells] = match.value
+            cells |= match.cells
+        return [Departure(scene.step, [_part(scene, period, cells)], guess, values)]
+    return [
+        Departure(scene.step, [_part(scene, period, cells)], guess, match.value)
+        for match in matches
+        for cells in (patches(widened(match), _MOST_PATCHES) if guess.kind == "fault" else [widened(match)])
+    ]
+
+
+def explained(scene: Scene, period: int, tried: Sequence[Guess]) -> list[Departure]:
+    """The departures that follow one of the rules `tried`."""
+    hypotheses = [
+        Hypothesis(lambda value, guess=guess: guess.work(scene.figures, value), guess.fitted, guess.cost)  # type: ignore[misc]
+        for guess in tried
+    ]
+    by_guess: defaultdict[int, list[Match]] = defaultdict(list)
+    for match in find_rules(scene.observed, scene.expected, scene.tolerance, scene.departing, hypotheses):
+        by_guess[match.hypothesis].append(match)
+    return [found for at, matches in by_guess.items() for found in _by_rule(scene, period, tried[at], matches)]
+
+
+def _unexplained(scene: Scene, period: int, cells: Mask, earlier: Sequence[Departure]) -> list[Departure]:
+    """Cells with no rule. Much the same cells in another period have the same cause."""
+    found = []
+    for patch in patches(cells, _MOST_PATCHES):
+        for departure in earlier:
+            last = departure.parts[-1]
+            alike = departure.step == scene.step and departure.guess is None and last.period < period
+            if alike and 2 * (patch & last.cells).sum() > (patch | last.cells).sum():
+                departure.parts.append(_part(scene, period, patch))
+                break
+        else:
+            found.append(Departure(scene.step, [_part(scene, period, patch)]))
+    return found
+
+
+def causes(scene: Scene, period: int, earlier: Sequence[Departure]) -> list[Departure]:
+    """The new departures. One that goes on from an `earlier` period gains a part instead."""
+    # Another rule magnifies rounding as much as it magnifies the result.
+    with np.errstate(all="ignore"):
+        magnified = np.clip(np.nan_to_num(np.abs(scene.observed / scene.expected)), 1.25, 10)
+    scene = replace(scene, tolerance=scene.tolerance * magnified)
+    rest = scene.departing & ~_continued(scene, period, earlier)
+    if not rest.any():
+        return []
+    left = replace(scene, departing=rest)
+    found = explained(left, period, [*method_guesses(left), *result_guesses(left), *weighted_guesses(left)])
+    for departure in found:
+        rest = rest & ~departure.parts[0].cells
+    return found + _unexplained(scene, period, rest, earlier)

@@ -1,0 +1,154 @@
+"""The whole projection from its inputs alone, and the same with any of the workbook's departures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from audit.checks.replication.departures import Departure
+from audit.checks.replication.figures import RATES, SETTINGS, STEPS, Figures
+from audit.checks.replication.ledger import Laid, base_population, ledgers
+from audit.checks.replication.stepwise import Mend, Walk, walk_through
+from audit.checks.replication.sums import strays_and_totals
+from audit.demography.cohort import Array, Method, Rates, Step
+from audit.mapping.mapped import MappedProjection
+from audit.tables.table import Table
+
+Changes = Mapping[tuple[int, str], Array]
+"""By (period, name), figures to use in place of an input. The name `start` is the period's population."""
+
+
+@dataclass(frozen=True, eq=False)
+class Replication:
+    projection: MappedProjection
+    method: Method
+    base: Laid
+    walks: Sequence[Walk]
+    """The step-by-step record of each period."""
+    departures: Sequence[Departure]
+    """Where the workbook leaves the method, or where a folder's adjustments imply that its workbook did."""
+
+    @cached_property
+    def populations(self) -> dict[int, Table]:
+        """By year, from the inputs alone: the base year, and each later one that can be computed."""
+        return self._tables(self._plain, 0)
+
+    @cached_property
+    def steps(self) -> dict[str, Step]:
+        """The components of each period that can be computed, by its label."""
+        return {
+            walk.ledger.period.label: Step(
+                f["births"][..., 0], f["natural_growth"], f["migration"], f["adjustments"], f["population"]
+            )
+            for walk, f in zip(self.walks, self._plain, strict=False)
+            if walk.ledger.period.end in self.populations
+        }
+
+    @cached_property
+    def rates(self) -> dict[str, Rates]:
+        """The inputs of each period in `steps`, as `audit.demography.cohort.project_step` takes them."""
+        return {
+            label: Rates(
+                f["survival"], f["fertility"][..., 0, :], f["migration_rate"], f["multiplier"].item(), f["adjustments"]
+            )
+            for label, f in zip(self.steps, self._plain, strict=False)
+        }
+
+    def project(
+        self, departures: Iterable[Departure] = (), start: tuple[int, Array] | None = None
+    ) -> dict[int, Table]:
+        """`populations` with some of the `departures`, or from another `start`: a year and its population."""
+        if start is None:
+            return self._tables(list(self._run(list(departures), {})), 0)
+        first = [walk.ledger.period.start for walk in self.walks].index(start[0])
+        return self._tables(list(self._run(list(departures), {(first, "start"): start[1]}, first)), first)
+
+    def effect(self, without: Departure | None = None, changes: Changes | None = None) -> float | None:
+        """What the last year's total would lose if only this departure were mended, or these inputs changed.
+
+        All other departures stay, as they would in the workbook. None if the last year cannot be computed.
+        """
+        touched = [period for period, _ in changes or {}] + [p.period for p in (without.parts if without else ())]
+        first = min(touched, default=len(self.walks))
+        if first == len(self.walks) or (without is not None and not without.carried):
+            return 0.0
+        if any(walk.ledger.lacks for walk in self.walks[first:]):
+            return None
+        kept = [each for each in self.departures if each is not without]
+        changed = {(first, "start"): self._as_built[first]["start"], **(changes or {})}
+        *_, last = self._run(kept, changed, first, as_built=True)
+        gap = self._as_built[-1]["population"] - last["population"]
+        return float(np.nansum(gap)) if np.isfinite(gap).mean() > 0.5 else None
+
+    @cached_property
+    def _plain(self) -> list[Figures]:
+        return list(self._run([], {}))
+
+    @cached_property
+    def _as_built(self) -> list[Figures]:
+        return list(self._run(self.departures, {}, as_built=True))
+
+    def _tables(self, run: Sequence[Figures], first: int) -> dict[int, Table]:
+        years: dict[int, Array] = {}
+        for walk, figures in zip(self.walks[first:], run, strict=True):
+            years.setdefault(walk.ledger.period.start, figures["start"])
+            if walk.unaccounted is not None or walk.ledger.lacks:
+                break
+            years[walk.ledger.period.end] = figures["population"]
+        axes, source = self.projection.axes, self.projection.source
+        return {year: Table(axes, values, source) for year, values in years.items() if np.isfinite(values).any()}
+
+    def _run(
+        self, departures: Sequence[Departure], changes: Changes, first: int = 0, as_built: bool = False
+    ) -> Iterator[Figures]:
+        """Each period in turn. `as_built` falls back on the workbook's results where an input is missing."""
+        # A cell with no number is 0 only if the workbook's own results show that it was taken so.
+        verdicts = [agrees for walk in self.walks for agrees in walk.blanks_agree]
+        blank_is_zero = bool(verdicts) and all(verdicts)
+        start = np.where(self.base.blank & blank_is_zero, 0.0, self.base.values)
+        earlier = self._as_built[first - 1] if as_built and first else None
+        for walk in self.walks[first:]:
+            own = walk.figures if blank_is_zero else walk.strict
+            held = {name: own[name] for name in (*RATES, *SETTINGS, "adjustments")} | {"start": start}
+            held |= {name: values for (period, name), values in changes.items() if period == walk.index}
+            figures = _period(walk, Figures(held, self.method, earlier), departures, as_built)
+            if self.method.mothers == "mean_with_migrants":
+                # The mothers depend on the population at the end, which but for newborns is now known.
+                ending = held | {"population": figures["population"]}
+                figures = _period(walk, Figures(ending, self.method, earlier), departures, as_built)
+            yield figures
+            start, earlier = figures["population"], figures
+
+
+def _period(walk: Walk, figures: Figures, departures: Sequence[Departure], as_built: bool) -> Figures:
+    parts = [(each, part) for each in departures if each.carried for part in each.parts if part.period == walk.index]
+    # A rule found across a missing block must be applied across it, so only the steps that were found are held.
+    held = {each.step for each, _ in parts} | {*walk.results, "population"}
+    for step in (step for step in STEPS if step in held):
+        if step == "population" and walk.results:
+            change = figures["adjustments"] - walk.adjusted.values
+            figures = figures.holding(adjustments=np.where(change == 0, walk.adjusted.after(figures), figures["adjustments"]))
+        values = by_method = figures.work_out(step)
+        for departure, part in parts:
+            if departure.step == step:
+                values = np.where(part.cells, departure.results(part, figures, by_method), values)
+        if as_built and step in walk.results:
+            values = np.where(np.isnan(values), walk.results[step].values, values)
+        figures = figures.holding(**{step: values})
+    return figures
+
+
+def replicate(projection: MappedProjection) -> Replication:
+    """Do the projection again, step by step and end to end."""
+    method, base = projection.mapping.method.as_method(), base_population(projection)
+    block = projection.populations.get(projection.periods[0].start) if projection.periods else None
+    strays = strays_and_totals(block, projection.axes)[0] if block else []
+    mends = [Mend("start", stray.cells, stray.implied) for stray in strays]
+    walks, departures = walk_through(ledgers(projection), base, method, projection.axes, mends)
+    replication = Replication(projection, method, base, walks, departures)
+    for departure in departures:
+        departure.effect = replication.effect(departure)
+    return replication

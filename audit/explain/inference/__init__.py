@@ -1,0 +1,1 @@
+"""From values that depart from a method to the rule that they follow instead."""
