@@ -80,7 +80,8 @@ def _match(pattern: str, text: str, step_years: int) -> Match | None:
         return Match(SHORTENED, end, start, numbers, area) if area else None
     same = sorted(words) == sorted(own_words) or "".join(words) == "".join(own_words)
     fit = LONGER if spare or len(own_numbers) > len(wanted) else SAME if same else SHORTENED
-    return Match(fit, end, start, numbers)
+    # A pattern of numbers alone would otherwise fit almost anything.
+    return Match(fit, end, start, numbers) if words or not spare or years else None
 
 
 def _spare_words(words: Sequence[str], own: Sequence[str]) -> list[str] | None:

@@ -1,0 +1,82 @@
+"""Pick the mapping that fits a workbook, or say why none does."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from audit.files import StrPath
+from audit.mapping.apply import apply_mapping
+from audit.mapping.context import named
+from audit.mapping.load import load_mapping, shipped_mappings
+from audit.mapping.mapped import MappedProjection
+from audit.mapping.schema import MappingFile
+from audit.mapping.sheet_choice import match_names
+from audit.results.findings import NotChecked
+from audit.words import listing
+from audit.workbook.model import Workbook
+
+OWN_SUFFIX = ".mapping.toml"
+_LEAST_FIT = 0.5
+
+
+def choose_mapping(book: Workbook, mapping: MappingFile | StrPath | None = None) -> MappedProjection | None:
+    """The workbook under `mapping`, else under `NAME.mapping.toml` beside it, else the shipped one that fits.
+
+    None if there is no such fit; `why_unmapped` then says why.
+    """
+    if (given := _given(book, mapping)) is not None:
+        projection = apply_mapping(book, given)
+        return projection if projection.populations else None
+    fits = ((projection, _fit(projection)) for projection in _attempts(book))
+    return next((projection for projection, fit in fits if fit >= _LEAST_FIT), None)
+
+
+def why_unmapped(book: Workbook, mapping: MappingFile | StrPath | None = None) -> NotChecked:
+    """What goes unchecked without a mapping, with what stood in the way of the nearest one."""
+    what = f"The demographic method and the published figures, for {book.name}"
+    advice = f'Draft a mapping with: sdc-audit map "{book.name}"'
+    given = _given(book, mapping)
+    nearest = apply_mapping(book, given) if given else next(_attempts(book), None)
+    if nearest is None:
+        return NotChecked(
+            what,
+            f"No mapping fits the workbook. If it is a population projection: {advice[0].lower()}{advice[1:]}",
+        )
+    causes = " ".join(f"{item.what}: {item.why}" for item in nearest.not_checked[:2])
+    if given:
+        return NotChecked(what, f"The mapping {given.name} finds no population in it. {causes} {advice}")
+    names = [name for sheets in match_names(list(book.sheets), nearest.mapping) for name in sheets]
+    like = listing([named(name) for name in dict.fromkeys(names)], most=4)
+    lead = f"The sheets {like} suggest the mapping {nearest.mapping.name}, but too little of it was found."
+    return NotChecked(what, f"{lead} {causes} {advice}")
+
+
+def _given(book: Workbook, mapping: MappingFile | StrPath | None) -> MappingFile | None:
+    own = book.path.with_name(book.path.stem + OWN_SUFFIX)
+    if mapping is None:
+        return load_mapping(own) if own.is_file() else None
+    return mapping if isinstance(mapping, MappingFile) else load_mapping(mapping)
+
+
+def _attempts(book: Workbook) -> Iterator[MappedProjection]:
+    """The shipped mappings that the names of the sheets suggest, the likeliest first."""
+    mappings = [load_mapping(name) for name in shipped_mappings()]
+    scores = [(_name_fit(book, mapping), mapping) for mapping in mappings]
+    for score, mapping in sorted(scores, key=lambda item: -item[0]):
+        if score >= 1 / 3:
+            yield apply_mapping(book, mapping)
+
+
+def _name_fit(book: Workbook, mapping: MappingFile) -> float:
+    """The share of the mapping's kinds of sheet that the workbook has."""
+    sheets = match_names(list(book.sheets), mapping)
+    kinds = {spec.sheet: bool(own) for spec, own in zip(mapping.blocks, sheets, strict=True)}
+    return sum(kinds.values()) / max(len(kinds), 1)
+
+
+def _fit(projection: MappedProjection) -> float:
+    """The share of the mapping's roles that were found at all. One year alone is no projection."""
+    if not projection.periods or not projection.populations:
+        return 0.0
+    wanted = {spec.mapped_role for spec in projection.mapping.blocks if not spec.optional}
+    return len(wanted & {block.role for _, block in projection.blocks()}) / len(wanted)
