@@ -1,145 +1,85 @@
-"""Lay a mapping over a workbook."""
+"""Lay a mapping over a workbook: a given one, or the one that fits."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise
+from collections.abc import Iterator
 
-import numpy as np
-
-from audit.mapping import omissions
-from audit.mapping.assemble import assemble
-from audit.mapping.context import Context, named
-from audit.mapping.mapped import ABOUT_MOTHERS, RATES, ROLE_NAMES, Block, MappedProjection, Period, Role
-from audit.mapping.page import Panel
-from audit.mapping.pieces import Piece
-from audit.mapping.rivals import without_rivals
+from audit.files import StrPath
+from audit.mapping.load import load_mapping, shipped_mappings
+from audit.mapping.locate.bind import bind_blocks
+from audit.mapping.locate.context import named
+from audit.mapping.locate.sheet_choice import match_names
+from audit.mapping.mapped import MappedProjection
 from audit.mapping.schema import MappingFile
-from audit.mapping.search import Candidates, search
-from audit.mapping.workings import borne_out
-from audit.tables.table import AGE, AREA, SEX
+from audit.results.findings import NotChecked
+from audit.words import listing
 from audit.workbook.model import Workbook
+
+OWN_SUFFIX = ".mapping.toml"
+_LEAST_FIT = 0.5
 
 
 def apply_mapping(book: Workbook, mapping: MappingFile) -> MappedProjection:
     """All that can be found. The rest is in `not_checked`, and `axes` is empty if no population is found."""
-    context = Context(book, mapping)
-    found = search(context)
-    binder = _Binder(context, found)
-    populations = {year: block for year in found.years if (block := binder.bind("population", year))}
-    roles = [role for role in ROLE_NAMES if role != "population" and mapping.declares(role)]
-    shared = {role: block for role in roles if (block := binder.bind(role, None))}
-    periods: list[Period] = []
-    for start, end in pairwise(found.years):
-        blocks: dict[Role, Block] = {}
-        for role in roles:
-            own = (
-                None if binder.prefers_shared(role, start) else binder.bind(role, start, populations, blocks)
-            )
-            if block := own or shared.get(role) or binder.carried(role, start, periods):
-                blocks[role] = block
-        periods.append(Period(start, end, blocks))
-    axes = found.axes if populations else {}
-    regions = mapping.region_of(axes.get(AREA, ()))
-    projection = MappedProjection(
-        book.name, mapping, axes, populations, tuple(periods), regions, shared=shared
-    )
-    omissions.record(context, projection, found, binder.used)
-    return replace(
-        projection,
-        not_checked=context.not_checked,
-        assumptions=context.assumptions,
-        other_sheets=omissions.other_sheets(context, binder.used),
-    )
+    return bind_blocks(book, mapping)
 
 
-class _Binder:
-    def __init__(self, context: Context, found: Candidates) -> None:
-        self._context = context
-        self._found = found
-        self.used: set[Panel] = set()
+def choose_mapping(book: Workbook, mapping: MappingFile | StrPath | None = None) -> MappedProjection | None:
+    """The workbook under `mapping`, else under `NAME.mapping.toml` beside it, else the shipped one that fits.
 
-    def bind(
-        self,
-        role: Role,
-        time: int | None,
-        populations: dict[int, Block] | None = None,
-        blocks: dict[Role, Block] | None = None,
-    ) -> Block | None:
-        """From the first of the mapping's blocks for this role that finds something."""
-        context, axes = self._context, self._found.axes
-        for pieces in self._found.pieces.get((role, time), []):
-            if role in ABOUT_MOTHERS and blocks and "fertility" in blocks:
-                ages = blocks["fertility"].table.axes[AGE]
-                pieces = [piece for piece in pieces if tuple(map(str, piece.ages)) == ages] or pieces
-            if pieces[0].spec.optional:
-                free = [
-                    piece for piece in pieces if role == "births" or piece.panel not in self.used
-                ] or pieces
-                start = (populations or {}).get(time or 0)
-                pieces = borne_out(context, free, start, blocks or {}, axes)
-            pieces = without_rivals(context, pieces)
-            if pieces and pieces[0].spec.areas == "none" and (role not in RATES or len(axes[AREA]) == 1):
-                pieces = [replace(p, columns={axes[AREA][0]: p.own_columns[0]}) for p in pieces]
-            if pieces and (block := assemble(role, pieces, axes, context.book.name)):
-                self._remark_on(pieces)
-                return self._with_zeros(block, pieces)
-        return None
+    None if there is no such fit; `why_unmapped` then says why.
+    """
+    if (given := _given(book, mapping)) is not None:
+        projection = apply_mapping(book, given)
+        return projection if projection.populations else None
+    fits = ((projection, _fit(projection)) for projection in _attempts(book))
+    return next((projection for projection, fit in fits if fit >= _LEAST_FIT), None)
 
-    def prefers_shared(self, role: Role, start: int) -> bool:
-        """Where rates stand both by period and for all periods, the mapping's first name wins."""
-        context = self._context
-        own, shared = (self._found.pieces.get((role, time)) for time in (start, None))
-        if not own or not shared or context.mapping.purpose != "projection":
-            return False
-        own_sheet, shared_sheet = own[0][0].page.name, shared[0][0].page.name
-        if own_sheet == shared_sheet or (
-            context.readers.of_sheet(own_sheet) and not context.readers.of_sheet(shared_sheet)
-        ):
-            return False
-        why = f"{named(shared_sheet)} was taken for every period instead."
-        context.skip(f"The {ROLE_NAMES[role]} on {{}}", why, named(own_sheet))
-        return True
 
-    def carried(self, role: Role, start: int, earlier: Sequence[Period]) -> Block | None:
-        """The block of the period before, for a rate that the mapping holds constant."""
-        context = self._context
-        if not any(spec.if_missing == "previous" and spec.role == role for spec in context.mapping.blocks):
-            return None
-        block = earlier[-1].blocks.get(role) if earlier else None
-        if block:
-            why = (
-                "They were not found, so those of the period before were used, as the mapping allows. If the "
-                f'period has its own, give their `sheet` and `title` in the block with role = "{role}".'
-            )
-            context.skip(f"The {ROLE_NAMES[role]} of {{}}", why, f"{start}-{start + context.step}")
-        return block
+def why_unmapped(book: Workbook, mapping: MappingFile | StrPath | None = None) -> NotChecked:
+    """What goes unchecked without a mapping, with what stood in the way of the nearest one."""
+    what = "The demography: method, plausibility and published figures"
+    remedy = f'`sdc-audit map "{book.name}"` drafts a mapping; then run again with --mapping.'
+    given = _given(book, mapping)
+    nearest = apply_mapping(book, given) if given else next(_attempts(book), None)
+    if nearest is None:
+        return NotChecked(what, f"No mapping fits this workbook. If it is a projection, {remedy}")
+    if given:
+        lead = f"The mapping {given.name} finds no population in this workbook."
+    else:
+        names = [name for sheets in match_names(list(book.sheets), nearest.mapping) for name in sheets]
+        like = listing([named(name) for name in dict.fromkeys(names)], most=4)
+        lead = f"The mapping {nearest.mapping.name} comes nearest, by {like}, but too little of it was found."
+    causes = [f"{item.what}: {item.why}" for item in nearest.not_checked[:2]]
+    return NotChecked(what, " ".join([lead, *causes, f"Otherwise {remedy}"]))
 
-    def _remark_on(self, pieces: Sequence[Piece]) -> None:
-        context = self._context
-        for piece in pieces:
-            self.used.add(piece.panel)
-            ladder, sheet = piece.panel.ladder, named(piece.page.name)
-            if ladder.read_by == "position":
-                context.assume("An age label could not be read on {}, so its neighbours settled it.", sheet)
-            if ladder.read_by == "numbers":
-                ages = f"{ladder.ages[0]} to {ladder.ages[-1]}"
-                context.assume(f"The age groups on {{}} are only numbered, and were read as {ages}.", sheet)
-            if None in piece.columns and piece.spec.areas != "none":
-                name, word = ROLE_NAMES[piece.spec.mapped_role], context.mapping.areas.word
-                context.assume(f"The {name} are not by {word}, so {{}} served every {word}.", str(piece))
 
-    def _with_zeros(self, block: Block, pieces: Sequence[Piece]) -> Block:
-        """A sex with no table counts as zero, if the mapping allows it and no table is left over."""
-        page, table = pieces[0].page, block.table
-        if pieces[0].spec.if_missing != "zero" or SEX not in table.dims or not self.used >= set(page.panels):
-            return block
-        for index, sex in enumerate(table.axes[SEX]):
-            if all(piece.sex != sex for piece in pieces):
-                np.moveaxis(table.values, table.dims.index(SEX), 0)[index] = 0.0
-                sentence = (
-                    f"There is no table of {sex}s on {{}}, so their {ROLE_NAMES[block.role]} count as zero."
-                )
-                self._context.assume(sentence, named(page.name))
-        return block
+def _given(book: Workbook, mapping: MappingFile | StrPath | None) -> MappingFile | None:
+    own = book.path.with_name(book.path.stem + OWN_SUFFIX)
+    if mapping is None:
+        return load_mapping(own) if own.is_file() else None
+    return mapping if isinstance(mapping, MappingFile) else load_mapping(mapping)
+
+
+def _attempts(book: Workbook) -> Iterator[MappedProjection]:
+    """The shipped mappings that the names of the sheets suggest, the likeliest first."""
+    mappings = [load_mapping(name) for name in shipped_mappings()]
+    scores = [(_name_fit(book, mapping), mapping) for mapping in mappings]
+    for score, mapping in sorted(scores, key=lambda item: -item[0]):
+        if score >= 1 / 3:
+            yield apply_mapping(book, mapping)
+
+
+def _name_fit(book: Workbook, mapping: MappingFile) -> float:
+    """The share of the mapping's kinds of sheet that the workbook has."""
+    sheets = match_names(list(book.sheets), mapping)
+    kinds = {spec.sheet: bool(own) for spec, own in zip(mapping.blocks, sheets, strict=True)}
+    return sum(kinds.values()) / max(len(kinds), 1)
+
+
+def _fit(projection: MappedProjection) -> float:
+    """The share of the mapping's roles that were found at all. One year alone is no projection."""
+    if not projection.periods or not projection.populations:
+        return 0.0
+    wanted = {spec.mapped_role for spec in projection.mapping.blocks if not spec.optional}
+    return len(wanted & {block.role for _, block in projection.blocks()}) / len(wanted)

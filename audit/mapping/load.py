@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import re
-import tomllib
 from collections.abc import Mapping
-from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,21 +13,9 @@ from audit.bundled import MAPPINGS
 from audit.errors import InputError
 from audit.files import StrPath, read_text
 from audit.mapping.schema import VERSION, BlockSpec, MappingFile
+from audit.mapping.toml_errors import parse_toml, suggest, value_cause
 from audit.tables.labels import name_key
 from audit.words import listing
-
-_PLAIN_CAUSES = {
-    "missing": "this key is needed",
-    "float_type": "a number is needed here, with a decimal point and no quotes",
-    "int_type": "a whole number is needed here, without quotes",
-    "int_parsing": "a whole number is needed here",
-    "string_type": "text in quotes is needed here",
-    "tuple_type": "a list in square brackets is needed here",
-    "dict_type": "a [section] of keys and values is needed here",
-    "model_type": "a [section] of keys and values is needed here",
-    "too_short": "this list is too short",
-    "string_pattern_mismatch": "a code of digits is needed here",
-}
 
 
 def shipped_mappings() -> tuple[str, ...]:
@@ -75,7 +60,7 @@ def _locate(given: Path, folder: Path = Path()) -> Path:
 
 
 def _read_keys(text: str, path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
-    keys = _parse_toml(text, path)
+    keys = parse_toml(text, path)
     version = keys.get("version")
     if type(version) is not int or version < 1:
         raise InputError(f"a mapping begins with the line: version = {VERSION}", path, "version")
@@ -97,35 +82,6 @@ def _read_keys(text: str, path: Path, children: tuple[Path, ...]) -> dict[str, A
     if parent.resolve() in children:
         raise InputError(f"{parent.name} and this mapping extend each other", path, "extends")
     return _extend(_read_keys(read_text(parent), parent, children), keys)
-
-
-def _parse_toml(text: str, path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except RecursionError:
-        raise InputError("this is not a mapping: its lists are nested too deeply", path) from None
-    except tomllib.TOMLDecodeError as error:
-        found = re.search(r"\(at line (\d+)", str(error))
-        number = int(found[1]) if found else text.rstrip().count("\n") + 1
-        line = text.split("\n")[number - 1].strip()
-        cause = f"cannot read {line[:80]!r}: {_syntax_cause(line, str(error))}"
-        raise InputError(cause, path, f"line {number}") from None
-
-
-def _syntax_cause(line: str, message: str) -> str:
-    if re.search("[\u2018\u2019\u201c\u201d]", line):
-        return 'use straight quotes ("), not curly ones'
-    if re.search(r"=\s*-?[\d.]+[,' \u00a0]\d", line):
-        return "write numbers with a decimal point and no thousands separators, as 0.6 or 779094"
-    if re.search(r"=\s*(\([\d.,]+\)|[\d.]+\s*%|-?\.\d)", line):
-        return "write a plain number, as 0.6 or -5526"
-    if "\\" in line:
-        return "write / for \\ in a path"
-    if message.startswith(("Cannot overwrite", "Cannot declare")):
-        return "this key or section is given twice"
-    if re.search(r"=\s*[^\W\d]", line):
-        return "put text in quotes, and write true and false in lower case"
-    return f"a mapping is a TOML file of lines such as key = value ({message.partition(' (at')[0].lower()})"
 
 
 def _extend(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
@@ -178,23 +134,15 @@ def _place(location: tuple[int | str, ...]) -> str | None:
 
 
 def _cause(problem: Mapping[str, Any]) -> str:
-    kind, location, given = problem["type"], problem["loc"], problem["input"]
-    if kind == "extra_forbidden":
-        return f"there is no such key; {_suggest(str(location[-1]), _keys_at(location[:-1]))}"
-    if kind == "literal_error":
-        choices = re.findall(r"'(\w+)'", problem["ctx"]["expected"])
-        return f"{given!r} is not a choice here; {_suggest(str(given), choices)}"
-    if kind == "value_error":
-        return str(problem["ctx"]["error"])
+    location = problem["loc"]
+    if problem["type"] == "extra_forbidden":
+        key = str(location[-1])
+        if len(location) > 1 and key in _keys_at(()):
+            return "a key falls under the [section] above it, so move this one to the top of the file"
+        return f"there is no such key; {suggest(key, _keys_at(location[:-1]))}"
     if location == ("block",):
         return "each block begins with the line [[block]], in double brackets"
-    cause = _PLAIN_CAUSES.get(kind) or problem["msg"].replace("Input should", "the value must")
-    return cause if isinstance(given, dict) else f"{cause}; found {given!r}"
-
-
-def _suggest(given: str, choices: list[str]) -> str:
-    close = get_close_matches(given.casefold(), choices, n=1)
-    return f"did you mean {close[0]}?" if close else f"the choices are {listing(choices, most=20)}"
+    return value_cause(problem)
 
 
 def _keys_at(location: tuple[int | str, ...]) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from audit.mapping.context import named
+from audit.mapping.locate.context import named
 from audit.mapping.mapped import ROLE_NAMES, Block, MappedProjection
 from audit.results.exhibits import Entry, Grid, Section
 from audit.results.findings import NotChecked, Outcome

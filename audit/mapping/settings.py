@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from audit.errors import InputError
 from audit.files import read_text
-from audit.mapping.load import _cause, _parse_toml, _suggest
+from audit.mapping.toml_errors import parse_toml, suggest, value_cause
 
 VERSION = 1
 
@@ -22,7 +22,7 @@ Model = TypeVar("Model", bound=Settings)
 def read_settings(path: Path, model: type[Model], noun: str) -> Model:
     """`noun` is what messages call the file. One that states no version is of the first."""
     try:
-        keys = _parse_toml(read_text(path), path)
+        keys = parse_toml(read_text(path), path)
     except InputError as error:
         raise InputError(error.cause.replace("a mapping", f"a {noun}"), path, error.place) from None
     version = keys.pop("version", 1)
@@ -41,7 +41,7 @@ def read_settings(path: Path, model: type[Model], noun: str) -> Model:
     known = list(dict.fromkeys(key for section in sections for key in section.get("properties", ())))
     place = [str(part + 1) if isinstance(part, int) else part for part in first["loc"]]
     if first["type"] != "extra_forbidden":
-        raise InputError(_cause(first), path, " ".join(x for x in place if x in known or x[:1].isdigit()))
+        raise InputError(value_cause(first), path, " ".join(x for x in place if x in known or x[:1].isdigit()))
     misplaced = "a key falls under the [section] above it, so move this one"
-    hint = misplaced if place[-1] in known else _suggest(place[-1], known)
+    hint = misplaced if place[-1] in known else suggest(place[-1], known)
     raise InputError(f"there is no such key here; {hint}", path, " ".join(place))

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from audit.mapping.area_sheets import sheet_areas
-from audit.mapping.assemble import Axes
-from audit.mapping.context import Context
+from audit.mapping.locate.area_sheets import sheet_areas
+from audit.mapping.locate.assemble import Axes
+from audit.mapping.locate.context import Context
+from audit.mapping.locate.pieces import Piece, PieceFinder
+from audit.mapping.locate.roster import Roster
+from audit.mapping.locate.sexes import with_sexes
+from audit.mapping.locate.sheet_choice import Sheets, choose_sheets
 from audit.mapping.mapped import ABOUT_MOTHERS, Role
-from audit.mapping.pieces import Piece, PieceFinder
-from audit.mapping.roster import Roster
-from audit.mapping.sexes import with_sexes
-from audit.mapping.sheet_choice import Sheets, choose_sheets
 from audit.tables.table import AGE, AREA, SEX, SEXES
 
 

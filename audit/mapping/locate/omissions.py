@@ -6,13 +6,13 @@ from collections.abc import Collection
 
 import numpy as np
 
-from audit.mapping.context import Context, named
+from audit.mapping.locate.context import Context, named
+from audit.mapping.locate.page import Panel
+from audit.mapping.locate.search import Candidates
+from audit.mapping.locate.sheet_choice import match_names
 from audit.mapping.mapped import ABOUT_MOTHERS, ROLE_NAMES, MappedProjection
-from audit.mapping.page import Panel
 from audit.mapping.patterns import Match
 from audit.mapping.schema import BlockSpec
-from audit.mapping.search import Candidates
-from audit.mapping.sheet_choice import match_names
 from audit.mapping.terms import Terms
 from audit.tables.labels import name_key
 from audit.tables.table import AREA

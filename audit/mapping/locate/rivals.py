@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from audit.mapping.context import Context
+from audit.mapping.locate.context import Context
+from audit.mapping.locate.pieces import BOTH, UNTITLED, Piece
 from audit.mapping.mapped import RATES, ROLE_NAMES
 from audit.mapping.patterns import LONGER
-from audit.mapping.pieces import BOTH, UNTITLED, Piece
 from audit.tables.table import FEMALE
 from audit.words import listing
 from audit.workbook.address import parse_position

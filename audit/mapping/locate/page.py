@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audit.demography.cohort import Array
-from audit.mapping.ladders import Ladder, labelled_ladders, numbered_ladders
+from audit.mapping.locate.ladders import Ladder, labelled_ladders, numbered_ladders
 from audit.tables.numbers import parse_number
 from audit.workbook.address import LAST_ROW, Box, Cell, Position
 from audit.workbook.formula import Formula

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
-from audit.mapping.context import Context, named
+from audit.mapping.locate.context import Context, named
 from audit.mapping.patterns import LONGER, Match, best_match, tokens
 from audit.mapping.schema import BlockSpec, MappingFile
 from audit.words import listing

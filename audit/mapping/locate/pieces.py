@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from audit.demography.cohort import Array
-from audit.mapping.area_columns import area_columns
-from audit.mapping.context import Context
+from audit.mapping.locate.area_columns import area_columns
+from audit.mapping.locate.context import Context
+from audit.mapping.locate.page import Page, Panel
+from audit.mapping.locate.roster import WHOLE, Roster
 from audit.mapping.mapped import ABOUT_MOTHERS, RATES
-from audit.mapping.page import Page, Panel
 from audit.mapping.patterns import LONGER, Match, best_match, holds_phrase, tokens
-from audit.mapping.roster import WHOLE, Roster
 from audit.mapping.schema import BlockSpec
 from audit.tables.labels import AgeGroup, is_total, parse_sex
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Mapping
 
-from audit.mapping.context import Context, named
-from audit.mapping.page import Page
+from audit.mapping.locate.context import Context, named
+from audit.mapping.locate.page import Page
+from audit.mapping.locate.roster import Roster
 from audit.mapping.patterns import LONGER, Match, best_match, tokens
-from audit.mapping.roster import Roster
 from audit.tables.areas import area_names
 
 

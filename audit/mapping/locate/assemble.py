@@ -8,10 +8,10 @@ from itertools import combinations
 import numpy as np
 
 from audit.demography.cohort import Array
+from audit.mapping.locate.pieces import BOTH, Piece
+from audit.mapping.locate.roster import WHOLE
 from audit.mapping.mapped import ABOUT_MOTHERS, RATES, Block, Role
 from audit.mapping.patterns import holds_phrase
-from audit.mapping.pieces import BOTH, Piece
-from audit.mapping.roster import WHOLE
 from audit.tables.labels import is_total
 from audit.tables.table import AGE, AREA, SEX, Table
 

@@ -8,9 +8,9 @@ from itertools import groupby
 
 import numpy as np
 
-from audit.mapping.context import Context, named
-from audit.mapping.page import Page, Panel
-from audit.mapping.roster import WHOLE, Roster
+from audit.mapping.locate.context import Context, named
+from audit.mapping.locate.page import Page, Panel
+from audit.mapping.locate.roster import WHOLE, Roster
 from audit.tables.labels import is_plain_total
 from audit.words import listing
 

@@ -9,10 +9,10 @@ from itertools import combinations
 
 import numpy as np
 
-from audit.mapping.context import Context, named
+from audit.mapping.locate.context import Context, named
+from audit.mapping.locate.page import Panel
+from audit.mapping.locate.pieces import BOTH, Piece
 from audit.mapping.mapped import RATES
-from audit.mapping.page import Panel
-from audit.mapping.pieces import BOTH, Piece
 from audit.tables.table import SEXES
 from audit.workbook.address import parse_position
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from audit.mapping.page import Page
-from audit.mapping.readers import Readers
+from audit.mapping.locate.page import Page
+from audit.mapping.locate.readers import Readers
 from audit.mapping.schema import MappingFile
 from audit.results.findings import NotChecked
 from audit.words import listing
