@@ -8,7 +8,7 @@ from functools import cached_property
 
 from audit.workbook.address import Cell
 from audit.workbook.engines.answers import Wanted
-from audit.workbook.engines.ask import ask, call, time_allowed
+from audit.workbook.engines.ask import ask, time_allowed
 from audit.workbook.engines.worker import EngineError
 from audit.workbook.formula import Formula
 from audit.workbook.model import Value, Workbook
@@ -83,10 +83,7 @@ class Calculator:
         return Cell(sheet.name, cell.row, cell.column) if sheet else None
 
     def _plain(self, cell: Cell, content: Value | Formula | None) -> Value | Formula | None:
-        if isinstance(content, Formula):
-            array = cell[1:] in self.book.sheets[cell.sheet].arrays
-            return self.baseline.restater.restate(cell.sheet, content, array=array)
-        return content
+        return self.baseline.restater.restate(cell, content) if isinstance(content, Formula) else content
 
     def _vouched(self, cell: Cell, value: Value | None, edits: Edits) -> Value | None:
         """A figure stands if it is the stored one, or if there is a known cause for it not to be."""
@@ -114,7 +111,7 @@ class Calculator:
                 ask("formualizer", book, {}, worker)
             self._loaded = False
             question = (_entries(edits), _entries(originals), dict(wanted))
-            answers = call(worker, "formualizer", "what_if", *question, seconds=time_allowed(book))
+            answers = worker.call("formualizer", "what_if", *question, seconds=time_allowed(book))
         except EngineError:
             return None
         self._loaded = True

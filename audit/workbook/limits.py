@@ -13,6 +13,7 @@ FORMULA_LENGTH = 32_768
 ENGINE_SECONDS = 30.0
 ENGINE_SECONDS_PER_CELL = 0.0005
 """An engine that takes longer than these together is stopped."""
+CONVERSION_SECONDS = 300.0
 ENGINE_BYTES = 12_000_000_000
 """Held on Linux only."""
 

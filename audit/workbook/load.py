@@ -13,6 +13,7 @@ from audit.workbook.xlsx.book import main_part, read_xlsx
 from audit.workbook.xlsx.package import Package
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xls", ".xlsb", ".ods")
+_PASSWORD = "the workbook is password-protected; save a copy without the password"
 _COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
 
 
@@ -36,7 +37,7 @@ def load_workbook(path: StrPath) -> Workbook:
 def _read(path: Path, data: bytes) -> Workbook:
     if data.startswith(_COMPOUND_FILE):
         if "EncryptedPackage".encode("utf-16-le") in data:
-            raise InputError("the workbook is password-protected; save a copy without the password", path)
+            raise InputError(_PASSWORD, path)
         return _read_other(path, data, ".xls")
     if not data.startswith(b"PK"):
         raise InputError(f"this is not an Excel workbook: {_what_it_is(path, data)}", path)
@@ -47,13 +48,18 @@ def _read(path: Path, data: bytes) -> Workbook:
     if part and not part.startswith(("word/", "ppt/")):
         return read_xlsx(package, part)
     if "content.xml" in package:
+        if package.tree("META-INF/manifest.xml").find(".//{*}encryption-data") is not None:
+            raise InputError(_PASSWORD, path)
+        package.check_part("content.xml")
         return _read_other(path, data, ".ods")
     kind = "a Word or PowerPoint file" if part else "a zip archive with no workbook part"
     raise InputError(f"this is not an Excel workbook: it is {kind}", path)
 
 
 def _read_other(path: Path, data: bytes, suffix: str) -> Workbook:
-    raise InputError(f"{suffix} files cannot be read; save it as .xlsx", path)
+    from audit.workbook.other_formats import read_other_format
+
+    return read_other_format(path, data, suffix)
 
 
 def _what_it_is(path: Path, data: bytes) -> str:

@@ -46,6 +46,10 @@ class Sheet:
         formula = self.formulas.get((row, column))
         return formula.text(row, column) if formula else None
 
+    def distinct_formulas(self) -> dict[int, Formula]:
+        """Each formula object once, by its `id`, which is quicker to look up than the formula."""
+        return dict(zip(map(id, self.formulas.values()), self.formulas.values(), strict=True))
+
     @cached_property
     def used(self) -> frozenset[Position]:
         """Every cell with a value or a formula."""
@@ -108,8 +112,8 @@ class Workbook:
     iteration_limit: int = 100
     iteration_change: float = 0.001
     precision_as_displayed: bool = False
-    converted: bool = False
-    """LibreOffice translated the formulas from another format."""
+    converted_from: str | None = None
+    """The format, such as `.xls`, where LibreOffice translated the formulas."""
 
     @property
     def name(self) -> str:

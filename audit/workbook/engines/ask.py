@@ -5,7 +5,7 @@ from __future__ import annotations
 import tempfile
 import threading
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from audit.workbook import limits
 from audit.workbook.engines.answers import UNSUPPORTED, Answers, Wanted
@@ -26,10 +26,6 @@ class _Kept(threading.local):
 _KEPT = _Kept()
 
 
-def call(worker: Worker, engine: EngineName, method: str, *arguments: object, seconds: float) -> Any:
-    return worker.call(f"{__package__}.with_{engine.lower()}", method, *arguments, seconds=seconds)
-
-
 def time_allowed(book: Workbook) -> float:
     cells = sum(max(len(sheet.values), len(sheet.formulas)) for sheet in book.sheets.values())
     return limits.ENGINE_SECONDS + cells * limits.ENGINE_SECONDS_PER_CELL
@@ -47,14 +43,14 @@ def ask(engine: EngineName, book: Workbook, wanted: Wanted, worker: Worker | Non
         answers = _ask_formualizer(worker, book, wanted, seconds)
     elif engine == "formulas":
         seconds += sum(map(len, wanted.values())) * limits.ENGINE_SECONDS_PER_CELL * 50
-        answers = call(worker, engine, "calculate", book, wanted, seconds, seconds=seconds * 1.5)
+        answers = worker.call(engine, "calculate", book, wanted, seconds, seconds=seconds * 1.5)
     else:
         try:
             with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
                 path = Path(folder, "book.xlsx")
                 path.write_bytes(export(book))
-                answers = call(
-                    worker, engine, "calculate", str(path), list(book.sheets), wanted, seconds=seconds
+                answers = worker.call(
+                    engine, "calculate", str(path), list(book.sheets), wanted, seconds=seconds
                 )
         except OSError as error:
             raise EngineError(f"needs a temporary file, which cannot be written ({error.strerror})") from None
@@ -66,18 +62,18 @@ def _ask_formualizer(worker: Worker, book: Workbook, wanted: Wanted, seconds: fl
     question = (wanted, book.date_1904, iteration)
     answers: Answers
     try:
-        answers = call(worker, "formualizer", "calculate", export(book), *question, seconds=seconds)
+        answers = worker.call("formualizer", "calculate", export(book), *question, seconds=seconds)
     except EngineError as error:
         if "load failed" not in str(error):
             raise
         texts = {formula: at for sheet in book.sheets.values() for at, formula in sheet.formulas.items()}
         formulas = list(texts)
-        found = call(
-            worker, "formualizer", "unreadable", [f.text(*texts[f]) for f in formulas], seconds=seconds
+        found = worker.call(
+            "formualizer", "unreadable", [f.text(*texts[f]) for f in formulas], seconds=seconds
         )
         unreadable = {formulas[index] for index in found}
-        answers = call(
-            worker, "formualizer", "calculate", export(book, unreadable), *question, seconds=seconds
+        answers = worker.call(
+            "formualizer", "calculate", export(book, unreadable), *question, seconds=seconds
         )
         for name, positions in wanted.items():
             for index, position in enumerate(positions):

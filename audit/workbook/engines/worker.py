@@ -27,7 +27,7 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
 
     def call(self, engine: str, method: str, *arguments: object, seconds: float) -> Any:
-        """Call a method of the `Engine` in the module `engine`."""
+        """Call a method of the `Engine` in the module `with_<engine>`."""
         started = time.monotonic()
         try:
             process = self._process or self._start()
@@ -35,7 +35,8 @@ class Worker:
             raise EngineError(f"could not be started ({error.strerror})") from None
         assert process.stdin and process.stdout
         try:
-            pickle.dump((engine, method, arguments, seconds), process.stdin, pickle.HIGHEST_PROTOCOL)
+            module = f"{__package__}.with_{engine.lower()}"
+            pickle.dump((module, method, arguments, seconds), process.stdin, pickle.HIGHEST_PROTOCOL)
             process.stdin.flush()
             failure, answer = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):

@@ -34,7 +34,7 @@ class Baseline:
         self.unrepeatable: dict[Cell, str] = {}
         """Formulas such as TODAY(), with the reason. They are held at their stored results."""
         for sheet in self.book.sheets.values():
-            distinct = dict(zip(map(id, sheet.formulas.values()), sheet.formulas.values(), strict=True))
+            distinct = sheet.distinct_formulas()
             if why := {key: reason for key, formula in distinct.items() if (reason := unrepeatable(formula))}:
                 found = ((at, why.get(id(formula))) for at, formula in sheet.formulas.items())
                 self.unrepeatable.update((Cell(sheet.name, *at), reason) for at, reason in found if reason)

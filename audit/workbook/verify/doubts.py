@@ -11,6 +11,10 @@ from audit.workbook.formula import Formula
 from audit.workbook.model import Value, Workbook
 from audit.workbook.references import Area
 from audit.workbook.syntax import SLOT, calls, functions, outline
+from audit.workbook.verify.intersection import uses
+
+NOT_STORED = "the file stores no result"
+CIRCULAR_REFERENCE = "it is part of a circular reference"
 
 _UNREPEATABLE = {
     "{} gives a new result at every calculation": "NOW RAND RANDARRAY RANDBETWEEN TODAY",
@@ -64,6 +68,8 @@ def shared_quirk(book: Workbook, cell: Cell, formula: Formula, areas: list[Area]
     used = functions(formula)
     if reason := _reason(formula, _UNSURE):
         return reason
+    if "unknown" in uses(formula) and cell[1:] not in book.sheets[cell.sheet].arrays:
+        return "it is not known whether Excel takes all of its range or one cell of it"
     if book.precision_as_displayed:
         return "the workbook rounds results as they are displayed"
     if book.date_1904 and used & {"DATE", "DAY", "EDATE", "EOMONTH", "MONTH", "WEEKDAY", "WEEKNUM", "YEAR"}:
@@ -83,6 +89,10 @@ def shared_quirk(book: Workbook, cell: Cell, formula: Formula, areas: list[Area]
             and not used & {*_MODE_ARGUMENT}
         ):
             return "it reads text that regional settings may turn into a number or a date"
+        if book.converted_from == ".ods" and any(
+            type(sheet.values.get(at)) in (str, bool) for at in sheet.used_in(box)
+        ):
+            return "it reads text or TRUE and FALSE, which LibreOffice treats otherwise than Excel"
     if not all(map(_ascending, _searched(book, cell, formula))):
         return "it looks up the nearest match in a list that is not sorted"
     return None

@@ -9,6 +9,7 @@ from audit.workbook.address import Cell
 from audit.workbook.engines.worker import EngineError
 from audit.workbook.formula import Edge, Formula, Ref, parse_formula
 from audit.workbook.syntax import Call, calls, from_outline, functions, outline, slot, without_text
+from audit.workbook.verify.intersection import uses
 from audit.workbook.verify.plain import Restater
 from audit.workbook.verify.trials import each_alone
 
@@ -21,7 +22,7 @@ def pin_indirect(restater: Restater) -> dict[Cell, Formula]:
     plan = cache(_plan)
     steering: dict[Cell, Formula] = {}
     for sheet in book.sheets.values():
-        distinct = dict(zip(map(id, sheet.formulas.values()), sheet.formulas.values(), strict=True))
+        distinct = sheet.distinct_formulas()
         plans = {key: found for key, formula in distinct.items() if (found := plan(formula))}
         for position, formula in sheet.formulas.items() if plans else ():
             if id(formula) in plans:
@@ -34,7 +35,7 @@ def pin_indirect(restater: Restater) -> dict[Cell, Formula]:
         book.sheets[name] = replace(book.sheets[name], formulas=dict(book.sheets[name].formulas))
 
     @cache
-    def pinned(sheet: str, formula: Formula, addresses: str, array: bool) -> Formula | None:
+    def pinned(sheet: str, formula: Formula, addresses: str) -> Formula | None:
         found = plan(formula)
         assert found
         text, refs = outline(formula), list(formula.refs)
@@ -43,15 +44,15 @@ def pin_indirect(restater: Restater) -> dict[Cell, Formula]:
                 return None
             refs += target
             text = text[: call.start] + (slot(len(refs) - 1) if target else "#REF!") + text[call.end :]
-        return restater.restate(sheet, from_outline(text, refs), array=array)
+        return from_outline(text, refs)
 
     meaning = cache(lambda sheet, address: _meaning(restater, sheet, address))
     for cell, (addresses,) in results.items():
         sheet, position = book.sheets[cell.sheet], cell[1:]
         if isinstance(addresses, str) and (
-            formula := pinned(cell.sheet, sheet.formulas[position], addresses, position in sheet.arrays)
+            formula := pinned(cell.sheet, sheet.formulas[position], addresses)
         ):
-            sheet.formulas[position] = formula
+            sheet.formulas[position] = restater.restate(cell, formula)
         else:
             del steering[cell]
     restater.book = replace(book)
@@ -59,7 +60,10 @@ def pin_indirect(restater: Restater) -> dict[Cell, Formula]:
 
 
 def _plan(formula: Formula) -> tuple[list[Call], Formula] | None:
-    """The INDIRECT calls, and one formula that joins their addresses. None if any is nested or in R1C1 style."""
+    """The INDIRECT calls, and one formula that joins their addresses.
+
+    None if any is nested, is in R1C1 style, or may be given several addresses.
+    """
     if "INDIRECT" not in functions(formula):
         return None
     found = [call for call in calls(outline(formula)) if call.name == "INDIRECT"]
@@ -68,7 +72,10 @@ def _plan(formula: Formula) -> tuple[list[Call], Formula] | None:
     addresses = from_outline(
         f'&"{_BETWEEN}"&'.join(f"({call.arguments[0]})" for call in found) + '&""', formula.refs
     )
-    return None if "INDIRECT" in functions(addresses) else (found, addresses)
+    used = functions(addresses)
+    several = "one value" in uses(addresses) or "{" in without_text(outline(addresses))
+    several |= bool(used & {"ROW", "COLUMN"}) and any(ref.is_range for ref in addresses.refs)
+    return None if several or "INDIRECT" in used else (found, addresses)
 
 
 def _meaning(restater: Restater, sheet: str, address: str) -> list[Ref] | None:

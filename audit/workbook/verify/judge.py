@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import combinations
 
@@ -20,12 +20,11 @@ from audit.workbook.verify.agreement import TOLERANCE, all_agree
 from audit.workbook.verify.baseline import Baseline, formula_cells
 from audit.workbook.verify.trials import Result, Trial, each_alone, stored_result, together
 
-NOT_STORED = "the file stores no result"
-CIRCULAR_REFERENCE = "it is part of a circular reference"
-
 _LOOSE_TOLERANCE = 1e-6
 _UNSURE_ERRORS = {CIRCULAR, UNSUPPORTED, *map(ErrorValue, ("#NAME?", "#VALUE!", "#NUM!", "#NULL!"))}
 """Errors that an engine also gives when it cannot do something."""
+_LOOKUP_ERRORS = {ErrorValue("#N/A"), ErrorValue("#REF!")}
+_WHOLE_BOOK_ENGINES: tuple[EngineName, ...] = ("formualizer", "IronCalc")
 _CATCHERS = {"IFERROR", "ISERROR", "ISERR"}
 
 
@@ -62,10 +61,10 @@ class Judge:
         if baseline.failure:
             self._failures["formualizer"] = baseline.failure
         for cell in baseline.circular(c for c, value in baseline.departures.items() if value == CIRCULAR):
-            verdicts.unverified[cell] = CIRCULAR_REFERENCE
+            verdicts.unverified[cell] = doubts.CIRCULAR_REFERENCE
         for cell in disputed:
             if cell[1:] not in self._book.sheets[cell.sheet].values:
-                verdicts.unverified.setdefault(cell, NOT_STORED)
+                verdicts.unverified.setdefault(cell, doubts.NOT_STORED)
             elif cell not in verdicts.unverified:
                 self._open[cell] = {}
         self._consult(first)
@@ -77,10 +76,10 @@ class Judge:
         self._conclude()
         return verdicts
 
-    def _results(self, engine: EngineName, trial: Callable[[], Trial]) -> dict[Cell, Result]:
-        if engine not in self._failures:
+    def _results(self, engine: EngineName, trial: Trial) -> dict[Cell, Result]:
+        if trial.places and engine not in self._failures:
             try:
-                return trial().results(engine)
+                return trial.results(engine)
             except EngineError as error:
                 self._failures[engine] = f"{engine} {error}"
         return {}
@@ -98,36 +97,34 @@ class Judge:
         return all_agree(stored, result, _LOOSE_TOLERANCE if loose else TOLERANCE)
 
     def _consult(self, engine: EngineName) -> None:
-        for cell, result in (
-            self._results(engine, lambda: self._alone(self._open)).items() if self._open else ()
-        ):
-            if not self._reproduces(cell, result):
-                self._open[cell][engine] = result
-                continue
+        for cell, result in self._results(engine, self._alone(self._open)).items():
+            self._open[cell][engine] = result
+            self._settle(cell, engine, result)
+
+    def _settle(self, cell: Cell, engine: EngineName, result: Result) -> None:
+        if self._reproduces(cell, result):
             del self._open[cell]
             if engine != "formualizer":
                 self._verdicts.beyond_first_engine.add(cell)
 
     def _allow_for_rounding(self) -> None:
         """A difference of nearly equal numbers, or a test of them, hangs on digits that files do not keep."""
-        cells = [
-            cell for cell, opinions in self._open.items() if not is_unsure(opinions.get("formualizer", ()))
-        ]
-        if not cells:
-            return
-        trial = self._alone(cells)
-        runs = [
-            self._results("formualizer", lambda seed=seed: trial.jittered(seed)) for seed in range(noise.RUNS)
-        ]  # type: ignore[misc]
-        for cell in cells if all(runs) else ():
-            stored, result = stored_result(self._book, cell), self._open[cell]["formualizer"]
-            jittered = [run[cell] for run in runs]
-            if noise.explains(stored, result, jittered):
-                del self._open[cell]
-                if not noise.is_slight(stored, result, self._book, self._baseline.reads(cell)):
-                    self._verdicts.unverified[cell] = (
-                        "its result hangs on the last digits of the numbers it reads"
-                    )
+        runs: dict[Cell, list[Result]] = {
+            cell: []
+            for cell, opinions in self._open.items()
+            if not is_unsure(opinions.get("formualizer", ()))
+        }
+        for seed in range(noise.RUNS):
+            results = self._results("formualizer", self._alone(runs).jittered(seed)) if runs else {}
+            for cell, moved in results.items():
+                runs[cell].append(moved)
+                stored, result = stored_result(self._book, cell), self._open[cell]["formualizer"]
+                if noise.explains(stored, result, runs[cell]):
+                    del self._open[cell], runs[cell]
+                    if not noise.is_slight(stored, result, self._book, self._baseline.reads(cell)):
+                        self._verdicts.unverified[cell] = (
+                            "its result hangs on the last digits of what it reads"
+                        )
 
     def _allow_for_iteration(self) -> None:
         """Excel stops iterating short of the exact answer, or at its limit."""
@@ -146,15 +143,11 @@ class Judge:
 
     def _clear_dependents(self) -> None:
         """A cell is sound if it follows from what its stale precedents should hold."""
-        for engine in ("formualizer", "IronCalc"):
+        for engine in _WHOLE_BOOK_ENGINES:
             cells = [cell for cell in self._open if self._agreed(cell)]
-            for cell, result in (
-                self._results(engine, lambda: together(self._book, cells)).items() if cells[1:] else ()
-            ):  # noqa: B023
-                if self._reproduces(cell, result):
-                    del self._open[cell]
-                    if engine != "formualizer":
-                        self._verdicts.beyond_first_engine.add(cell)
+            if len(cells) > 1:
+                for cell, result in self._results(engine, together(self._book, cells)).items():
+                    self._settle(cell, engine, result)
 
     def _agreed(self, cell: Cell) -> tuple[EngineName, Result] | None:
         """The first engine whose answer another shares."""
@@ -173,6 +166,8 @@ class Judge:
                 or doubts.shared_quirk(self._book, cell, formula, areas)
                 or masked.get(cell)
             )
+            if agreed and any(value in _LOOKUP_ERRORS for value in agreed[1]):
+                reason = reason or "the engines get #N/A or #REF!, where the file stores something else"
             if agreed and not reason:
                 self._verdicts.stale[cell] = agreed[1]
                 if agreed[0] != "formualizer":
@@ -187,14 +182,12 @@ class Judge:
             formula = self._baseline.formula(cell)
             if functions(formula) & _CATCHERS and self._agreed(cell):
                 bare[cell] = _uncaught(formula)
-        found = {cell: "IFERROR may be hiding something that the engines cannot do" for cell in bare}
-        for engine in ("formualizer", "IronCalc"):
-            results = self._results(engine, lambda: each_alone(self._book, bare)) if found else {}
-            for cell, result in results.items():
-                if not is_unsure(result) and all_agree(
-                    self._open[cell].get(engine, result), self._agreed(cell)[1]
-                ):  # type: ignore[index]
-                    found.pop(cell, None)
+        found = dict.fromkeys(bare, "IFERROR may be hiding something that the engines cannot do")
+        for engine in _WHOLE_BOOK_ENGINES:
+            trial = each_alone(self._book, {cell: bare[cell] for cell in found})
+            for cell, result in self._results(engine, trial).items():
+                if not is_unsure(result):
+                    del found[cell]
         return found
 
     def _unsettled(self, cell: Cell) -> str:

@@ -5,33 +5,16 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from audit.workbook.address import Position
+from audit.workbook.address import Cell, Position
 from audit.workbook.formula import Edge, Formula, Ref
 from audit.workbook.model import Sheet, Workbook
 from audit.workbook.references import References
 from audit.workbook.syntax import QUOTED, SLOT, calls, from_outline, functions, outline, slot
+from audit.workbook.verify.intersection import intersected, uses
 
 _BROKEN = re.compile(
     rf"(?:(?:'(?:[^']|'')++'|[\w.\[\]]++)!)?#REF!(?:#REF!|[$\w]+(?::[$\w]+)?)?|({QUOTED}|[\w.]+)",
 )
-_ONE_VALUE = frozenset(
-    {
-        "ABS",
-        "CEILING",
-        "EXP",
-        "FLOOR",
-        "IF",
-        "IFERROR",
-        "INT",
-        "ISBLANK",
-        "ISERROR",
-        "ISNUMBER",
-        "LEFT",
-        "LEN",
-    }
-    | {"LN", "LOG", "LOG10", "MID", "MOD", "POWER", "RIGHT", "ROUND", "ROUNDDOWN", "ROUNDUP", "SQRT", "TRUNC"}
-)
-"""Functions that take one value for each argument, outside array formulas."""
 
 
 def spare_name(book: Workbook, stem: str) -> str:
@@ -50,28 +33,37 @@ class Restater:
         self._original = original
         self.book = replace(original, sheets=dict(original.sheets), names=[], tables=[], links={})
         self.link_sheets: dict[tuple[str, str], str] = {}
-        self._restated: dict[tuple[str, Formula, bool], Formula] = {}
+        self._restated: dict[tuple[str, Formula], Formula] = {}
+        self._interned: dict[Formula, Formula] = {}
         for sheet in original.sheets.values():
             self.book.sheets[sheet.name] = self._sheet(sheet)
         self.book = replace(self.book)  # Forget what was cached while sheets were being added.
 
     def _sheet(self, sheet: Sheet) -> Sheet:
-        distinct = dict(zip(map(id, sheet.formulas.values()), sheet.formulas.values(), strict=True))
-        plain = {key: self.restate(sheet.name, formula) for key, formula in distinct.items()}
-        if not sheet.arrays and plain == distinct:
+        distinct = sheet.distinct_formulas()
+        plain = {key: self._local(sheet.name, formula) for key, formula in distinct.items()}
+        placed = {key for key, formula in plain.items() if "one value" in uses(formula)}
+        if not placed and plain == distinct:
             return sheet
-        formulas = {position: plain[id(formula)] for position, formula in sheet.formulas.items()}
-        for position in sheet.arrays.keys() & formulas.keys():
-            formulas[position] = self.restate(sheet.name, sheet.formulas[position], array=True)
+        formulas = {
+            at: self.restate(Cell(sheet.name, *at), formula) if id(formula) in placed else plain[id(formula)]
+            for at, formula in sheet.formulas.items()
+        }
         return replace(sheet, formulas=formulas)
 
-    def restate(self, sheet: str, formula: Formula, *, array: bool = False) -> Formula:
-        key = (sheet, formula, array)
-        if key not in self._restated:
-            self._restated[key] = self._restate(sheet, formula, array)
-        return self._restated[key]
+    def restate(self, cell: Cell, formula: Formula) -> Formula:
+        """The plain form of a formula that stands in `cell`."""
+        formula = self._local(cell.sheet, formula)
+        if "one value" in uses(formula) and cell[1:] not in self.book.sheets[cell.sheet].arrays:
+            formula = intersected(formula, cell[1:])
+        return self._interned.setdefault(formula, formula)
 
-    def _restate(self, sheet: str, formula: Formula, array: bool) -> Formula:
+    def _local(self, sheet: str, formula: Formula) -> Formula:
+        if (sheet, formula) not in self._restated:
+            self._restated[sheet, formula] = self._localised(sheet, formula)
+        return self._restated[sheet, formula]
+
+    def _localised(self, sheet: str, formula: Formula) -> Formula:
         formula = self.references.expand(sheet, formula)
         text = outline(formula)
         if "#REF!" in text:
@@ -84,10 +76,8 @@ class Restater:
             return ",".join(slot(index) for index in range(len(refs) - len(found), len(refs))) or "#REF!"
 
         text = SLOT.sub(local, text)
-        if functions(formula) & {"ANCHORARRAY", "SINGLE"}:
+        if functions(formula) & {"ANCHORARRAY", "MATCH", "SINGLE"}:
             text = self._spelled_out(sheet, text, refs)
-        if not array and any(ref.is_range for ref in refs):
-            text = _intersected(text, refs)
         return from_outline(text, refs)
 
     def local_refs(self, sheet: str, ref: Ref) -> list[Ref]:
@@ -110,9 +100,15 @@ class Restater:
 
     def _spelled_out(self, sheet: str, text: str, refs: list[Ref]) -> str:
         """The file's spellings of `@A1:A9`, and of `$A$1#` where the spill's extent is known."""
-        for call in sorted(calls(text), key=lambda call: -call.start):
+        for call in sorted(calls(text), key=lambda call: -call.end):
             only = SLOT.fullmatch(call.arguments[0])
-            if only and call.name == "SINGLE":
+            if (
+                call.name == "MATCH"
+                and text[call.end - 6 : call.end].upper() == "FALSE)"
+                and call.arguments[2:]
+            ):
+                text = f"{text[: call.end - 6]}0){text[call.end :]}"  # formualizer takes FALSE for 1 here.
+            elif only and call.name == "SINGLE":
                 text = f"{text[: call.start]}@{only[0]}{text[call.end :]}"
             elif only and call.name == "ANCHORARRAY":
                 ref = refs[int(only[1])]
@@ -127,19 +123,3 @@ class Restater:
                     )
                     text = text[: call.start] + slot(len(refs) - 1) + text[call.end :]
         return text
-
-
-def _intersected(text: str, refs: list[Ref]) -> str:
-    """Where one value is wanted of a range, Excel takes that of the formula's own row or column.
-
-    The file leaves this unsaid, and an engine would spill the whole range instead.
-    """
-    spans = [(call.start, call.end) for call in calls(text) if call.name not in _ONE_VALUE]
-
-    def marked(match: re.Match[str]) -> str:
-        inside = any(start < match.start() < end for start, end in spans)
-        beside = text[match.start() - 1 : match.start()] + text[match.end() : match.end() + 1]
-        joined = "@" in beside or ":" in beside or re.search(r"\0 +\0", text)
-        return match[0] if inside or joined or not refs[int(match[1])].is_range else "@" + match[0]
-
-    return SLOT.sub(marked, text)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from audit.workbook.address import Cell, Position
@@ -12,6 +12,7 @@ from audit.workbook.engines.answers import Wanted
 from audit.workbook.engines.ask import EngineName, ask
 from audit.workbook.formula import Edge, Formula, Ref
 from audit.workbook.model import Sheet, Value, Workbook
+from audit.workbook.references import Area, References, is_dynamic
 from audit.workbook.syntax import functions
 from audit.workbook.verify.plain import spare_name
 
@@ -19,6 +20,10 @@ Result = tuple[Value | None, ...]
 """One value for each cell that a formula fills."""
 
 _SUBTOTALS = {"SUBTOTAL", "AGGREGATE"}
+_RESIZING = {"SUMIF", "AVERAGEIF"}
+"""They stretch their last range to the size of their first."""
+_FEW = 500
+"""Up to this many formulas, picking out the cells that they read is quicker than taking whole sheets."""
 _LAST_DIGIT = 1e-14
 """The most by which a number written with 15 digits can be off, twice over."""
 
@@ -65,7 +70,7 @@ class Trial:
 
 def each_alone(book: Workbook, formulas: Mapping[Cell, Formula], *, arrays: bool = True) -> Trial:
     """Each formula at its own position on a spare sheet, so that it reads stored values and nothing else."""
-    trial = _stored_values(book, formulas.items())
+    trial = _stored_values(book, formulas)
     spares = {name: spare_name(book, f"~trial {index}") for index, name in enumerate(book.sheets)}
     moved: dict[tuple[str, Formula], Formula] = {}
     places = {}
@@ -88,7 +93,7 @@ def each_alone(book: Workbook, formulas: Mapping[Cell, Formula], *, arrays: bool
 def together(book: Workbook, cells: Collection[Cell]) -> Trial:
     """These formulas where they stand, feeding one another. All other cells keep their stored values."""
     formulas = {cell: book.sheets[cell.sheet].formulas[cell[1:]] for cell in cells}
-    trial = _stored_values(book, formulas.items())
+    trial = _stored_values(book, formulas)
     for cell, formula in formulas.items():
         trial.sheets[cell.sheet].formulas[cell[1:]] = formula
         if box := book.sheets[cell.sheet].arrays.get(cell[1:]):
@@ -96,9 +101,9 @@ def together(book: Workbook, cells: Collection[Cell]) -> Trial:
     return Trial(trial, {cell: (cell.sheet, filled(book.sheets[cell.sheet], cell[1:])) for cell in cells})
 
 
-def _stored_values(book: Workbook, formulas: Iterable[tuple[Cell, Formula]]) -> Workbook:
-    """The sheets that these formulas read, with values in place of formulas."""
-    distinct = {(cell.sheet, formula) for cell, formula in formulas}
+def _stored_values(book: Workbook, formulas: Mapping[Cell, Formula]) -> Workbook:
+    """What these formulas read, with values in place of formulas."""
+    distinct = {(cell.sheet, formula) for cell, formula in formulas.items()}
     used = {name for _, formula in distinct for name in functions(formula)}
     read = {ref.sheet for _, formula in distinct for ref in formula.refs} | {home for home, _ in distinct}
     sheets = {
@@ -106,6 +111,21 @@ def _stored_values(book: Workbook, formulas: Iterable[tuple[Cell, Formula]]) -> 
         for name, sheet in book.sheets.items()
         if name in read or "INDIRECT" in used
     }
+    if len(formulas) <= _FEW and not used & _RESIZING and not any(is_dynamic(each) for _, each in distinct):
+        references = References(book)
+        areas = {area for cell, formula in formulas.items() for area in references.reads(cell, formula)}
+        areas |= {
+            Area(cell.sheet, box)
+            for cell in formulas
+            if (box := book.sheets[cell.sheet].arrays.get(cell[1:]))
+        }
+        for sheet in sheets.values():
+            sheet.values = {}
+        for name, box, _ in areas:
+            values = book.sheets[name].values
+            sheets[name].values.update(
+                (at, values[at]) for at in book.sheets[name].used_in(box) if at in values
+            )
     if used & _SUBTOTALS:
         _keep_subtotals(book, sheets)
     return replace(book, sheets=sheets, iterative=False)

@@ -11,8 +11,8 @@ from audit.workbook.graph import Graph
 from audit.workbook.references import Area
 from audit.workbook.syntax import functions
 from audit.workbook.verify.baseline import Baseline
-from audit.workbook.verify.doubts import missing_input, unrepeatable
-from audit.workbook.verify.judge import NOT_STORED, Verdicts, is_unsure
+from audit.workbook.verify.doubts import NOT_STORED, missing_input, unrepeatable
+from audit.workbook.verify.judge import Verdicts, is_unsure
 
 
 class Trust:

@@ -94,6 +94,11 @@ class Package:
                 f"the file is damaged: its part {part} cannot be read ({error})", self.path
             ) from None
 
+    def check_part(self, part: str) -> None:
+        """For a part that another program will read."""
+        with self.open(part):
+            pass
+
     def _refuse_document_type(self, stream: IO[bytes], part: str) -> None:
         def refuse(*_: object) -> None:
             cause = f"the part {part} declares XML entities (a DOCTYPE), which Excel never does"
