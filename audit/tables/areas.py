@@ -15,7 +15,7 @@ def area_names(texts: Iterable[str]) -> dict[str, str]:
     spellings = defaultdict(list)
     for text in dict.fromkeys(texts):
         spellings[name_key(text)].append(text)
-    names = {}
+    names: dict[str, str] = {}
     for same in spellings.values():
         states = {name_key(text.partition(",")[2]) for text in same} - {""}
         short = re.sub(r"(?i)\s+(county|co\.?)\s*(,.*)?$", "", same[0]).lstrip(".")

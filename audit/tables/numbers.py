@@ -8,11 +8,9 @@ Mark = Literal[".", ","]
 """The decimal mark."""
 
 _SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009\u2019'", " ") | dict.fromkeys("\u2212\u2013", "-"))
+_WHOLE = r"(\d*|[1-9]\d{0,2}(?:(?:[GROUP]\d{3})+|(?: \d{3})+))"
 _DIGITS = {
-    mark: re.compile(
-        rf"(\d*|[1-9]\d{{0,2}}(?:(?:[{group}]\d{{3}})+|(?: \d{{3}})+))(?:[{mark}](\d*))?(?:[eE]([-+]?\d{{1,2}}))?",
-        re.ASCII,
-    )
+    mark: re.compile(_WHOLE.replace("GROUP", group) + rf"(?:[{mark}](\d*))?(?:[eE]([-+]?\d\d?))?", re.ASCII)
     for mark, group in ((".", ","), (",", "."))
 }
 

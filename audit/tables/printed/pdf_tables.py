@@ -138,7 +138,7 @@ def _as_row(line: Line, header: Header) -> _Row | None:
         else 8 * columns[0].height
     )
     cells: list[list[Word]] = [[] for _ in columns]
-    label = []
+    label: list[Word] = []
     for word in (word for word in line if _is_within(word, header)):
         distances = [_distance(word, column) for column in columns]
         at = distances.index(min(distances))
