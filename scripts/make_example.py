@@ -10,11 +10,16 @@ import formualizer
 import numpy as np
 
 from audit.bundled import EXAMPLE
-from audit.demography.cohort import Array
+from audit.demography.cohort import Array, Rates
+from audit.files import write_text
 from audit.projection.inputs import Inputs
 from audit.projection.layout import WHOLE_AREA, Sheets, lay_out
 from audit.projection.synthetic import NOTICE, person_years_lived, synthetic_inputs
 from audit.projection.workbook import Content, write_sheets, write_workbook
+from audit.projection.workbook_mapping import write_mapping
+from audit.rates.fertility import fertility_rates
+from audit.rates.migration import migration_rates
+from audit.rates.survival import survival_rates
 from audit.tables.table import SEXES
 from audit.workbook.address import Box, Cell, parse_position
 
@@ -22,28 +27,40 @@ COUNTIES = 8
 REGIONS = ("Uplands",) * 3 + ("Riverside",) * 3 + ("Coast",) * 2
 FEWEST_BIRTHS_SHOWN = 10
 BIRTH_YEARS = 5
+WEIGHTS = [0.5, 0.3, 0.2]
 
 
 def main(folder: Path) -> None:
     history = synthetic_inputs(COUNTIES, seed=4, multipliers=(1.0, 1.0))
     counts = np.stack([history.base_population, *(step.population.round() for step in history.steps())], -1)
     write_sources(folder / "sources", history, counts)
-    inputs = example_inputs(history, counts[..., -1])
+    inputs = example_inputs(folder / "sources", counts[..., -1])
     write_inputs(folder / "inputs", inputs)
     notes = [NOTICE, "This is the earlier version, with no faults."]
     write_workbook(folder / "synthetic_projection_v1.xlsx", inputs, notes)
     write_faulty(folder / "synthetic_projection.xlsx", lay_out(inputs))
+    for name in ("synthetic_projection.xlsx", "synthetic_projection_v1.xlsx"):
+        write_mapping(folder / name, inputs)
     people = np.stack([inputs.base_population, *(step.population for step in inputs.steps())], axis=-1)
     write_published(folder / "published", inputs, people)
     write_gap(folder / "gap", inputs, people)
     write_estimates(folder / "estimates.csv", inputs, people)
 
 
-def example_inputs(history: Inputs, base: Array) -> Inputs:
+def example_inputs(sources: Path, base: Array) -> Inputs:
+    """With the rates that `sources` give, to six decimals."""
     inputs = synthetic_inputs(COUNTIES, seed=4)
+    survival = survival_rates(sources).table.values.round(6)
+    national = sources / "national_fertility.csv"
+    born = fertility_rates(sources / "births.csv", national=national, weights=WEIGHTS, years=BIRTH_YEARS)
+    fertility = np.nan_to_num(
+        born.table.reindex({"area": born.table.axes["area"], "age_group": inputs.ages}).values
+    ).round(6)
+    migration = migration_rates(sources / "populations.csv", survival=sources).table.values.round(6)
+    first, *later = (Rates(survival, fertility, migration, own.multiplier) for own in inputs.rates)
     students = np.zeros_like(base)
     students[1, :, 4], students[1, :, 5] = (120, 150), (-90, -110)
-    rates = (replace(inputs.rates[0], adjustments=students), *inputs.rates[1:])
+    rates = (replace(first, adjustments=students), *later)
     regions = dict(zip(inputs.areas, REGIONS, strict=True))
     return replace(inputs, base_population=base, rates=rates, regions=regions)
 
@@ -64,6 +81,10 @@ def write_sources(folder: Path, history: Inputs, counts: Array) -> None:
     write(folder / "births.csv", ["county", "age_group", "births", "women"], rows)
     national = [[history.ages[age], round(180 * fertility[:, age].mean(), 1)] for age in mothers]
     write(folder / "national_fertility.csv", ["age_group", "births_per_1000_women"], national)
+    settings = (
+        f"version = 1\n\n[fertility]\nweights = {WEIGHTS}  # county, state, nation\nyears = {BIRTH_YEARS}\n"
+    )
+    write_text(folder / "sources.toml", settings)
 
 
 def write_life_table(path: Path, sex: str, lived: Array) -> None:

@@ -41,7 +41,9 @@ def read_settings(path: Path, model: type[Model], noun: str) -> Model:
     known = list(dict.fromkeys(key for section in sections for key in section.get("properties", ())))
     place = [str(part + 1) if isinstance(part, int) else part for part in first["loc"]]
     if first["type"] != "extra_forbidden":
-        raise InputError(value_cause(first), path, " ".join(x for x in place if x in known or x[:1].isdigit()))
+        raise InputError(
+            value_cause(first), path, " ".join(x for x in place if x in known or x[:1].isdigit())
+        )
     misplaced = "a key falls under the [section] above it, so move this one"
     hint = misplaced if place[-1] in known else suggest(place[-1], known)
     raise InputError(f"there is no such key here; {hint}", path, " ".join(place))

@@ -13,9 +13,10 @@ from audit.files import StrPath
 from audit.rates.rebuilt import Rebuilt
 from audit.tables.align import regroup_ages, require_figures, sum_of_the_others, under_areas
 from audit.tables.births import annual_rates_of, births_of, years_of
-from audit.tables.census import read_populations
+from audit.tables.census import populations_of
+from audit.tables.combine import merge
 from audit.tables.labels import AgeGroup
-from audit.tables.rows import read_rows
+from audit.tables.rows import Rows, read_rows
 from audit.tables.table import AGE, AREA, FEMALE, PERIOD, SEX, TOTAL, YEAR, Table
 from audit.words import count
 
@@ -56,7 +57,10 @@ def fertility_rates(
         raise InputError(f"three weights are needed (county, state, nation), and {len(weights)} are given")
     if national is not None and not weights[2]:
         raise InputError("the national rates have no weight in the blend; give weights", national)
-    parts = fertility_parts(Path(births), women, state, national, years, suppressed, step_years)
+    state_rows, national_rows = (None if path is None else read_rows(path) for path in (state, national))
+    people = [] if women is None else [read_rows(women)]
+    counts = read_rows(births)
+    parts = fertility_parts(counts, people, state_rows, national_rows, years, suppressed, step_years)
     return blended(parts, Weights(*weights), step_years)
 
 
@@ -79,15 +83,16 @@ def blended(parts: FertilityParts, weights: Weights, step_years: int) -> Rebuilt
 
 
 def fertility_parts(
-    path: Path,
-    women: StrPath | None,
-    state: StrPath | None,
-    national: StrPath | None,
+    rows: Rows,
+    populations: Sequence[Rows],
+    state: Rows | None,
+    national: Rows | None,
     years: int | None,
     suppressed: float | None,
     step_years: int,
 ) -> FertilityParts:
-    counted = births_of(read_rows(path))
+    """The women are those of `populations`, or else those beside the births."""
+    counted, path = births_of(rows), rows.page.path
     born, covered = counted.births, _years_covered(counted.births)
     withheld = int(np.isnan(born.without_totals().values).sum())
     if suppressed is not None:
@@ -98,8 +103,8 @@ def fertility_parts(
     born = born.sum(*born.dims[2:])
     groups = _groups(born.axes[AGE], step_years)
     born = regroup_ages(born, groups)
-    if women is not None:
-        mothers = _women_of(Path(women), born, covered)
+    if populations:
+        mothers = _women_of(populations, born, covered)
     elif counted.women is not None:
         mothers = regroup_ages(_mean_over_years(counted.women), groups)
     else:
@@ -108,10 +113,10 @@ def fertility_parts(
     whole = sum_of_the_others(mothers) or TOTAL
     areas = tuple(area for area in born.axes[AREA] if area not in (TOTAL, whole))
     births = born.reindex({AREA: areas}).values
-    exposure = require_figures(mothers.reindex({AREA: areas}), "count of women", women or path).values * span
+    exposure = require_figures(mothers.reindex({AREA: areas}), "count of women", mothers.source).values * span
     state_rates, source = pooled_rates(births, exposure), "the counties whose births are shown"
     if state is not None:
-        state_rates, source = _reference(Path(state), groups), Path(state).name
+        state_rates, source = _reference(state, groups), state.page.path.name
     elif whole in born.axes[AREA]:
         stated = own_rates(born.select(area=whole).values, exposure.sum(axis=0))
         state_rates, source = np.where(np.isnan(stated), state_rates, stated), "the file's row for the state"
@@ -126,11 +131,13 @@ def fertility_parts(
         f"The births cover {count(span, 'year')}. The state's rates come from {source}, and give "
         f"{children:.2f} children per woman."
     ]
+    if populations:
+        notes.append(f"The women are those of {mothers.source}.")
     if withheld:
         instead = "the state's rate stands in" if suppressed is None else f"each is taken as {suppressed:g}"
         notes.append(f"{withheld:,} of the counts of births are suppressed or blank; {instead}.")
     ages, each = _by_step(groups, step_years)
-    nation = None if national is None else _reference(Path(national), groups)[each]
+    nation = None if national is None else _reference(national, groups)[each]
     own = own_rates(births, exposure)[:, each]
     return FertilityParts(path, areas, ages, own, state_rates[each], nation, tuple(notes))
 
@@ -165,33 +172,34 @@ def _mean_over_years(table: Table) -> Table:
     return replace(total, values=total.values * total.values.size / table.values.size)
 
 
-def _women_of(path: Path, births: Table, years: Sequence[int]) -> Table:
-    """The mean number of women in the years of the births, or else in all the years of the file."""
-    areas = [area for area in births.axes[AREA] if area != TOTAL]
-    table = read_populations(path, areas).table
-    if FEMALE in table.axes.get(SEX, ()):
-        table = table.select(sex=FEMALE)
-    if not {AREA, AGE} <= set(table.dims) <= {AREA, AGE, YEAR}:
-        raise InputError(f"women must be by county and age group; these are by {', '.join(table.dims)}", path)
-    if YEAR in table.axes:
-        held = [year for year in table.axes[YEAR] if year.isdigit()]
-        chosen = [year for year in held if int(year) in years]
-        if not chosen and len(held) > 1:
-            raise InputError(
-                "the file has several years, and the births name none of them; give the births "
-                "a column 'year' or 'period', such as 2018-2022",
-                path,
-            )
-        table = table.reindex({YEAR: chosen or table.axes[YEAR][-1:]})
-    women = regroup_ages(under_areas(_mean_over_years(table), areas, births.codes), births.axes[AGE])
-    return women.reindex({AREA: births.axes[AREA]})
+def _women_of(files: Sequence[Rows], births: Table, years: Sequence[int]) -> Table:
+    """The mean number of women in the years of the births."""
+    areas, tables = [area for area in births.axes[AREA] if area != TOTAL], []
+    for rows in files:
+        table = populations_of(rows, areas).table
+        table = table.select(sex=FEMALE) if FEMALE in table.axes.get(SEX, ()) else table
+        if not {AREA, AGE} <= set(table.dims) <= {AREA, AGE, YEAR}:
+            raise rows.error(f"women must be by county and age group; these are by {', '.join(table.dims)}")
+        if YEAR not in table.axes:
+            table = replace(table, axes={**table.axes, YEAR: ("",)}, values=table.values[..., None])
+        tables.append(regroup_ages(under_areas(table, areas, births.codes), births.axes[AGE]))
+    women = merge([table.reindex({AREA: births.axes[AREA], AGE: births.axes[AGE]}) for table in tables])
+    held = women.axes[YEAR]
+    chosen = held if len(held) == 1 else [str(year) for year in years if str(year) in held]
+    if not chosen:
+        raise InputError(
+            "the file has several years, and the births name none of them; give the births a column "
+            "'year' or 'period', such as 2018-2022",
+            women.source,
+        )
+    return _mean_over_years(women.reindex({YEAR: chosen}))
 
 
-def _reference(path: Path, groups: Sequence[str]) -> Array:
+def _reference(rows: Rows, groups: Sequence[str]) -> Array:
     """The mean rate over the years of each group. A file may print 15-17 and 18-19 in place of 15-19."""
-    table = annual_rates_of(read_rows(path))
+    table = annual_rates_of(rows)
     rates = {
         year: rate for age, rate in zip(table.axes[AGE], table.values, strict=True) for year in years_of(age)
     }
     values = np.array([np.mean([rates.get(year, np.nan) for year in years_of(age)]) for age in groups])
-    return require_figures(Table({AGE: tuple(groups)}, values), "fertility rate", path).values
+    return require_figures(Table({AGE: tuple(groups)}, values), "fertility rate", rows.page.path).values

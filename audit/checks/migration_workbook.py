@@ -1,0 +1,134 @@
+"""Replicate a workbook that derives migration rates from populations one step apart.
+
+Each step starts from the workbook's own figures for the step before, so that a fault shows once.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from audit.checks.rate_gaps import Gaps, gap_findings
+from audit.demography.cohort import Array
+from audit.demography.residual_migration import residual_migration
+from audit.demography.valid import ratio
+from audit.explain.inference.rounding import rounding_of
+from audit.mapping.mapped import Block, MappedProjection, Period
+from audit.results.findings import NotChecked, Outcome, Rule
+from audit.tables.table import AGE
+from audit.words import listing
+
+RESIDUAL_DIFFERS = Rule(
+    name="residual-migration-differs",
+    category="replication",
+    severity="error",
+    title="Migration does not follow from the populations",
+    reason="Residual migration must be the later count less the survivors of the earlier one.",
+    advice="Check the formulas of these cells, and that the mapping states the workbook's method (residual).",
+    bad="1,000 people survive at 0.99 and 1,089 are counted later, but the rate is 0.089.",
+    good="The rate is (1,089 - 990) / 990 = 0.1.",
+)
+
+_NOISE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class _Figures:
+    """Values over the projection's axes, with the most that rounding may have moved them."""
+
+    values: Array
+    slack: float | Array = 0.0
+
+
+@dataclass
+class _Check:
+    projection: MappedProjection
+    outcome: Outcome = field(default_factory=Outcome)
+    compared: int = 0
+
+    def read(self, block: Block) -> Array:
+        axes = self.projection.axes
+        missing = [at for at, dim in enumerate(axes) if dim not in block.table.axes]
+        return np.broadcast_to(np.expand_dims(block.table.values, missing), [len(x) for x in axes.values()])
+
+    def step(self, block: Block | None, right: _Figures, what: str, basis: str) -> _Figures:
+        """Compare the block, if there is one, and go on from its figures."""
+        if block is None:
+            return right
+        if block.table.dims != tuple(self.projection.axes):
+            self.outcome.not_checked.append(NotChecked(f"The {what}", "They are not by area, sex and age."))
+            return right
+        gaps = Gaps(block, right.values, right.slack + _NOISE * (1 + np.abs(right.values)))
+        self.compared += int(gaps.compared.sum())
+        self.outcome.findings += gap_findings(RESIDUAL_DIFFERS, self.projection, gaps, what, basis)
+        held = block.table.values
+        if blank := int((np.isnan(held) & np.isfinite(right.values)).sum()):
+            self.outcome.not_checked.append(
+                NotChecked(f"{blank:,} of the {what}", "Their cells hold no number.")
+            )
+        slack = np.where(np.isnan(held), right.slack, rounding_of(held))
+        return _Figures(np.where(np.isnan(held), right.values, held), slack)
+
+
+def check_migration_workbook(projection: MappedProjection) -> Outcome:
+    """For a mapping whose purpose is `migration_rates`. Rates that name no period are the mean."""
+    check, mean = _Check(projection), projection.shared.get("migration_rate")
+    outcome, method = check.outcome, projection.mapping.method.residual
+    rates = {period.label: _period_rates(check, period, mean) for period in projection.periods}
+    known = [own for own in rates.values() if own is not None]
+    if mean is not None and known and len(known) == len(rates):
+        values = np.mean([own.values for own in known], axis=0)
+        slack = np.mean([np.broadcast_to(own.slack, values.shape) for own in known], axis=0)
+        check.step(
+            mean, _Figures(values, slack), "mean migration rates", f"the mean over {listing(list(rates))}"
+        )
+    elif mean is not None:
+        outcome.not_checked.append(
+            NotChecked("The mean migration rates", "Not every period could be rebuilt.")
+        )
+    if check.compared:
+        outcome.checked.append(
+            f"{check.compared:,} figures of residual migration were replicated by the {method} method."
+        )
+        what = f"The expected number at ages {projection.axes[AGE][0]}, and cohorts with nobody at the start"
+        outcome.not_checked.append(NotChecked(what, "Two counts do not fix their migration rates."))
+    else:
+        why = "No table of survivors, migrants or rates could be compared; name them in the mapping."
+        outcome.not_checked.append(NotChecked("Residual migration", why))
+    return outcome
+
+
+def _period_rates(check: _Check, period: Period, mean: Block | None) -> _Figures | None:
+    populations, blocks = check.projection.populations, period.blocks
+    needed = {f"the population of {year}": populations.get(year) for year in (period.start, period.end)}
+    needed["the survival rates"] = blocks.get("survival")
+    if absent := [name for name, block in needed.items() if block is None]:
+        why = f"The mapping did not find {listing(absent)}."
+        check.outcome.not_checked.append(NotChecked(f"Migration in {period.label}", why))
+        return None
+    start, end, survival = (check.read(block) for block in needed.values() if block is not None)
+    method = check.projection.mapping.method.residual
+    # Figures that no population can have are for the plausibility checks. Here their cohorts drop out.
+    unusable = ~((start >= 0) & (survival >= 0) & (survival <= 1))
+    start, survival = np.where(unusable, 0, start), np.where(unusable, 1, survival)
+    expected = residual_migration(start, start, survival).expected
+    per_migrant = residual_migration(start, np.nan_to_num(expected) + 1, survival, method).migrants
+    per_migrant[..., 0] = 1 if method == "forward" else np.nan
+    expected[..., 1:][unusable[..., :-1]] = expected[..., -1][unusable[..., -1]] = np.nan
+    if lost := int((unusable | np.isnan(end)).sum()):
+        why = "A population or survival rate behind them is missing or impossible."
+        check.outcome.not_checked.append(NotChecked(f"{lost:,} of the cohorts of {period.label}", why))
+
+    basis = f"the population of {period.start} times its survival rates"
+    survivors = check.step(
+        blocks.get("natural_growth"), _Figures(expected), f"expected survivors of {period.label}", basis
+    )
+    right = _Figures(
+        (end - survivors.values) * per_migrant, (survivors.slack + _NOISE * np.abs(end)) * per_migrant
+    )
+    basis = f"what the {method} method gives from the population of {period.end} and the survivors"
+    migrants = check.step(blocks.get("migration"), right, f"net migrants of {period.label}", basis)
+    rate = ratio(migrants.values, survivors.values, np.nan)
+    right = _Figures(rate, ratio(migrants.slack + np.abs(rate) * survivors.slack, np.abs(survivors.values)))
+    own = blocks.get("migration_rate")
+    basis = f"net migrants per expected survivor, by the {method} method"
+    return check.step(None if own is mean else own, right, f"migration rates of {period.label}", basis)
