@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from audit.cli import accuracy, explain, project, rates, run
+from audit.cli import accuracy, diff, explain, project, rates, regression, run
 from audit.cli.common import say
 
 app = typer.Typer(
@@ -36,7 +36,10 @@ def _options(
 
 app.command("demo")(run.demo)
 app.command("run")(run.run)
+app.command("diff")(diff.diff)
 app.command("explain")(explain.explain)
 app.command("project")(project.project)
 app.add_typer(rates.app, name="rates")
 app.command("accuracy")(accuracy.accuracy)
+app.command("accept")(regression.accept)
+app.command("snapshot")(regression.snapshot)

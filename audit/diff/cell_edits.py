@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from os.path import commonprefix
 
@@ -21,9 +21,11 @@ _MOST_SWAPS = 3
 _LONGEST, _CONTEXT = 70, 15
 
 
-def cell_edits(alignment: Alignment) -> Iterator[Edit]:
+def cell_edits(alignment: Alignment, results: Collection[Cell] = ()) -> Iterator[Edit]:
+    """`results` are cells of the new version that hold pasted results: a change there is no edit."""
     for pair in alignment.pairs.values():
-        for group in grouped(alignment, pair, differences(alignment, pair)):
+        changed = [each for each in differences(alignment, pair) if _cell(pair.new, each.new) not in results]
+        for group in grouped(alignment, pair, changed):
             yield _edit(Follower(alignment, pair), pair, group)
 
 

@@ -35,8 +35,8 @@ class Edit:
     """Each cell in the old version and in the new one; None in a version that lacks it."""
     name: str | None = field(default=None, repr=False)
     """The defined name that was edited."""
-    link: str | None = field(default=None, repr=False)
-    """The old number of the link whose values changed."""
+    period: str | None = field(default=None, repr=False)
+    """The period whose migration multiplier went from `old` to `new`, where no formula shows it."""
 
     @property
     def place(self) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 
 from audit.diff.cell_edits import cell_edits
@@ -11,16 +11,16 @@ from audit.diff.edit import Edit
 from audit.diff.layout import Alignment
 from audit.diff.names import link_edits, name_edits
 from audit.diff.structure import structure_edits
-from audit.workbook.address import Box
+from audit.workbook.address import Box, Cell
 
 
-def list_edits(alignment: Alignment) -> list[Edit]:
+def list_edits(alignment: Alignment, results: Collection[Cell] = ()) -> list[Edit]:
     """The layout first. A new county, or a label changed on every sheet, is one edit."""
     found = [
         *structure_edits(alignment),
         *name_edits(alignment),
         *link_edits(alignment),
-        *cell_edits(alignment),
+        *cell_edits(alignment, results),
     ]
     alike: dict[Hashable, list[Edit]] = defaultdict(list)
     for number, edit in enumerate(found):

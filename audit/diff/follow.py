@@ -71,6 +71,14 @@ class Follower:
                 return False
         return all(_followed_along(axis, target, old, before, new, after) for axis in (0, 1))
 
+    def reads_in_place(self, old: Formula) -> bool:
+        """Whether an old formula means the same, as it stands, in the new version."""
+        return (
+            self._respelled(old) is old
+            and all(self._target(ref) for ref in old.refs)
+            and self._reading(old, old).still
+        )
+
     def carry(self, old: Formula, old_at: Position, new_at: Position) -> Formula:
         """An old formula as it would read in the new layout. Cells that are gone count as 0."""
         text, refs = outline(self._respelled(old)), []

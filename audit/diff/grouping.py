@@ -120,8 +120,8 @@ def _relations(pair: SheetPair, cell: Difference) -> Iterator[Relation]:
     yield "value", new
     if type(old) is float and type(new) is float:
         if old:
-            yield "factor", float(f"{new / old:.9g}")
-        yield "offset", float(f"{new - old:.9g}")
+            yield "factor", float(f"{new / old:.7g}")
+        yield "offset", float(f"{new - old:.7g}")
 
 
 def _split(pair: SheetPair, family: Family, patch: list[Difference]) -> Iterator[Group]:

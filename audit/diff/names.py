@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from audit.diff.content import same_value
@@ -33,7 +33,19 @@ def name_edits(alignment: Alignment) -> Iterator[Edit]:
         elif after:
             yield _edit(f"the name {name.name} defined as {shown(_text(after))}", None, after)
         elif not name.sheet or alignment.pair(name.sheet):
-            yield replace(_edit(f"the name {name.name} removed", before, None), name=name.name)
+            yield _edit(f"the name {name.name} removed", before, None)
+
+
+def with_old_names(alignment: Alignment, restored: Collection[str]) -> Workbook:
+    """The new version with the names that it lost, and with the old meanings of those `restored`."""
+    names = {_key(name, name.sheet): name for name in _names(alignment.new)}
+    for name in _names(alignment.old):
+        sheet = alignment.renamed.get(name.sheet or "", name.sheet)
+        if _key(name, sheet) not in names or name.name.casefold() in restored:
+            carried = _follower(alignment, name).carry(parse_formula(name.text, *_ORIGIN), _ORIGIN, _ORIGIN)
+            names[_key(name, sheet)] = DefinedName(name.name, carried.text(*_ORIGIN)[1:], sheet)
+    tables = [table for table in alignment.new.tables if table.name.casefold() not in restored]
+    return replace(alignment.new, names=list(names.values()), tables=tables)
 
 
 def link_edits(alignment: Alignment) -> Iterator[Edit]:
@@ -54,7 +66,7 @@ def link_edits(alignment: Alignment) -> Iterator[Edit]:
             what = (
                 f"{count(len(changed), 'value')} read from {shown(new.file_name)} changed, first {changed[0]}"
             )
-            yield Edit(kind="input", what=what, link=old_number)
+            yield Edit(kind="input", what=what)
 
 
 def _names(book: Workbook) -> list[DefinedName]:
@@ -71,10 +83,13 @@ def _text(name: DefinedName | None) -> str | None:
     return name and f"={name.text}"
 
 
+def _follower(alignment: Alignment, name: DefinedName) -> Follower:
+    return Follower(alignment, alignment.pair(name.sheet or "") or next(iter(alignment.pairs.values())))
+
+
 def _followed(alignment: Alignment, old: DefinedName, new: DefinedName) -> bool:
-    home = alignment.pair(old.sheet or "") or next(iter(alignment.pairs.values()))
     before, after = parse_formula(old.text, *_ORIGIN), parse_formula(new.text, *_ORIGIN)
-    return Follower(alignment, home).same(before, _ORIGIN, after, _ORIGIN)
+    return _follower(alignment, old).same(before, _ORIGIN, after, _ORIGIN)
 
 
 def _edit(what: str, old: DefinedName | None, new: DefinedName | None) -> Edit:

@@ -1,0 +1,125 @@
+"""What each edit did to the figures, found by taking edits back and recalculating."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from audit.demography.cohort import Array
+from audit.diff.edit import Edit
+from audit.diff.layout import Alignment
+from audit.diff.meters import Meter, Undo
+from audit.diff.shares import Shares, share_out
+from audit.diff.tolerance import NOISE
+from audit.diff.undo import Undoer
+from audit.diff.watch import Figure
+from audit.words import count, number
+
+
+@dataclass(frozen=True)
+class Attribution:
+    edits: list[Edit]
+    rest: float | None
+    """Of the first figure's change, what no edit accounts for."""
+    how: list[str]
+
+
+@dataclass(frozen=True)
+class Meters:
+    """None for a version that cannot be recalculated."""
+
+    old: Meter | None
+    new: Meter | None
+    both_have_formulas: bool = False
+
+
+def attribute(
+    edits: Sequence[Edit], alignment: Alignment, meters: Meters, figures: Sequence[Figure]
+) -> Attribution:
+    """Fill in `effect`, on the first of `figures`, and `watched`, on each."""
+    change = np.array([np.nan if each.change is None else each.change for each in figures])
+    if meters.new:
+        effects, shares = _effects(edits, alignment, meters.new, meters.old, len(figures))
+    else:
+        assert meters.old
+        reverse = [replace(edit, cells=tuple((new, old) for old, new in edit.cells)) for edit in edits]
+        effects, shares = _effects(reverse, alignment.back, meters.old, None, len(figures))
+        effects, shares = -effects, replace(shares, interaction=-shares.interaction)
+    effects[:, np.isnan(change)] = np.nan
+    how = _sharing(shares, effects[:, 0])
+    rest = change - np.nansum(effects, axis=0)
+    scale = np.array([each.old or 0.0 for each in figures])
+    rest[~NOISE.exceeded_at(scale, scale + rest) & ~np.isnan(rest)] = 0.0
+    suspects = [n for n, edit in enumerate(edits) if np.isnan(effects[n, 0]) or _may_act_unseen(edit)]
+    if meters.both_have_formulas and len(suspects) == 1 and not np.isnan(rest[0]):
+        if rest[0]:
+            how.append(
+                f"What the other edits do not account for is put down to this one: {edits[suspects[0]].what}."
+            )
+        effects[suspects[0]] = np.nan_to_num(effects[suspects[0]]) + rest
+        rest[0] = 0.0
+    if (unknown := int(np.isnan(effects[:, 0]).sum())) and not np.isnan(change[0]):
+        how.append(
+            f"No effect is given for {count(unknown, 'edit')}. Taken back alone, such an edit leaves no figure: "
+            "other edits need it, it fills an array or a link, or a formula after it cannot be recalculated."
+        )
+    measured = [
+        replace(edit, effect=_known(row[0]), watched=tuple(map(_known, row)))
+        for edit, row in zip(edits, effects.tolist(), strict=True)
+    ]
+    return Attribution(measured, _known(float(rest[0])), how)
+
+
+def _effects(
+    edits: Sequence[Edit], alignment: Alignment, new: Meter, old: Meter | None, figures: int
+) -> tuple[Array, Shares]:
+    """What the new version no longer has cannot be put back there, so it is blanked in the old one."""
+    effects = np.zeros((len(edits), figures))
+    effects[:, 0] = [edit.effect or 0.0 for edit in edits]
+    undoer = Undoer(alignment, edits)
+    made = [n for n in range(len(edits)) if undoer.can_undo(n)]
+    shares = share_out(len(made), lambda undone: new(undoer.undo(made[n] for n in undone)), figures)
+    effects[made] += shares.effects
+    gone = {n: [was for was, now in edit.cells if was and not now] for n, edit in enumerate(edits)}
+    lost = [n for n in gone if gone[n]]
+    if old:
+        blanked = share_out(
+            len(lost),
+            lambda undone: old(Undo({cell: None for n in undone for cell in gone[lost[n]]})),
+            figures,
+        )
+        effects[lost] -= blanked.effects
+    else:
+        effects[lost] = np.nan
+    effects[
+        [n for n, edit in enumerate(edits) if edit.kind == "input" and not edit.cells and n not in made]
+    ] = np.nan
+    return effects, shares
+
+
+def _may_act_unseen(edit: Edit) -> bool:
+    """A moved or inserted line can shift what a lookup finds, though no cell was edited."""
+    return edit.kind == "structure" and not edit.what.startswith(("sheet renamed", "sheet added", "the name"))
+
+
+def _sharing(shares: Shares, effects: Array) -> list[str]:
+    if np.count_nonzero(np.nan_to_num(effects)) < 2:
+        return []
+    interaction = float(shares.interaction[0])
+    if math.isnan(interaction):
+        return ["Each effect is what taking back that edit alone would change."]
+    if abs(interaction) <= 1e-9 * np.nansum(np.abs(effects)):
+        return ["The edits do not interact: each has the same effect with or without the others."]
+    size = f"Edits interact: together they do {number(interaction, signed=True)} beyond the sum of taking each back alone."
+    if shares.method == "shapley":
+        return [
+            f"{size} That is shared by giving each edit its mean effect over every order of the edits (Shapley values)."
+        ]
+    return [f"{size} That is shared among them in proportion to the size of their own effects."]
+
+
+def _known(value: float) -> float | None:
+    return None if math.isnan(value) else value + 0.0

@@ -1,0 +1,78 @@
+"""Share a change out among the edits that made it, although together they do more or less than apart."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from math import comb
+from typing import Literal
+
+import numpy as np
+
+from audit.demography.cohort import Array
+
+MOST_EXACT = 5
+"""Shapley values take 2 ** n recalculations."""
+
+Undoing = Callable[[Collection[int]], Array]
+"""The figures with some of the edits undone; NaN for a figure that cannot be had."""
+
+
+@dataclass(frozen=True, eq=False)
+class Shares:
+    effects: Array
+    """By edit and figure. NaN where the workbook gives no figure without that edit."""
+    interaction: Array
+    """By figure: the change, less the sum of what undoing each edit alone takes away."""
+    method: Literal["shapley", "proportional"]
+
+
+def share_out(edits: int, undoing: Undoing, width: int) -> Shares:
+    """`width` is the number of figures that `undoing` gives."""
+    if not edits:
+        return Shares(np.zeros((0, width)), np.zeros(width), "shapley")
+    known: dict[frozenset[int], Array] = {}
+
+    def figures(undone: Collection[int]) -> Array:
+        key = frozenset(undone)
+        if key not in known:
+            known[key] = undoing(key)
+        return known[key]
+
+    now = figures(())
+    alone = np.array([now - figures([edit]) for edit in range(edits)])
+    measured = [edit for edit in range(edits) if not np.isnan(alone[edit]).all()]
+    interaction = now - figures(measured) - alone[measured].sum(axis=0)
+    acting = _acting(measured, alone, figures)
+    if len(acting) <= MOST_EXACT:
+        exact = alone.copy()
+        for edit in acting:
+            exact[edit] = sum(_shapley_terms(edit, acting, figures))
+        if not (np.isnan(exact) & ~np.isnan(alone)).any():
+            return Shares(exact, interaction, "shapley")
+    weights = np.abs(alone)
+    total = np.nansum(weights, axis=0)
+    spread = np.divide(weights * interaction, total, out=np.zeros_like(alone), where=total > 0)
+    return Shares(alone + np.nan_to_num(spread), interaction, "proportional")
+
+
+def _acting(edits: list[int], alone: Array, figures: Undoing) -> list[int]:
+    """Leave out the edits that do nothing, neither as the last made nor, all together, as the first."""
+    before = figures(edits)
+    acting = [edit for edit in edits if np.nan_to_num(alone[edit]).any()]
+    if not np.array_equal(figures(acting), before, equal_nan=True):
+        acting = [
+            edit
+            for edit in edits
+            if edit in acting or not np.array_equal(figures(set(edits) - {edit}), before, equal_nan=True)
+        ]
+    return acting if np.array_equal(figures(acting), before, equal_nan=True) else edits
+
+
+def _shapley_terms(edit: int, acting: list[int], figures: Undoing) -> Iterator[Array]:
+    """They sum to the edit's mean effect over every order in which the edits could have been made."""
+    others = [other for other in acting if other != edit]
+    for size in range(len(acting)):
+        for undone in combinations(others, size):
+            yield (figures(undone) - figures((*undone, edit))) / (len(acting) * comb(len(others), size))

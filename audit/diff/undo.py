@@ -1,0 +1,64 @@
+"""What to put in the new version's cells to take edits back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from audit.diff.edit import Edit
+from audit.diff.follow import Follower
+from audit.diff.layout import Alignment
+from audit.diff.meters import Content, Undo
+from audit.diff.names import with_old_names
+from audit.workbook.address import Cell
+from audit.workbook.formula import Formula
+from audit.workbook.references import References
+
+
+class Undoer:
+    def __init__(self, alignment: Alignment, edits: Sequence[Edit]) -> None:
+        self._alignment = alignment
+        self._edits = edits
+        self._followers = {pair.old.name: Follower(alignment, pair) for pair in alignment.pairs.values()}
+        self._formulas: dict[Formula, Formula] = {}
+        self._cells = [
+            {new: old and self._content(old, new) for old, new in edit.cells if new} for edit in edits
+        ]
+
+    def can_undo(self, number: int) -> bool:
+        edit = self._edits[number]
+        return bool(self._cells[number] or edit.name or edit.period)
+
+    def undo(self, numbers: Iterable[int]) -> Undo:
+        edits = {number: self._edits[number] for number in numbers}
+        cells = {cell: content for number in edits for cell, content in self._cells[number].items()}
+        if self._alignment.old.names or self._alignment.old.tables:
+            cells |= self._named(cells, {edit.name.casefold() for edit in edits.values() if edit.name})
+        periods = {e.period: e.old for e in edits.values() if e.period and isinstance(e.old, float)}
+        return Undo(cells, periods)
+
+    def _content(self, old: Cell, new: Cell) -> Content:
+        sheet = self._alignment.old.sheets[old.sheet]
+        formula = sheet.formulas.get(old[1:])
+        if formula is None:
+            return sheet.values.get(old[1:])
+        follower = self._followers[old.sheet]
+        if old[1:] == new[1:] and follower.reads_in_place(formula):
+            return formula
+        carried = follower.carry(formula, old[1:], new[1:])
+        return self._formulas.setdefault(carried, carried)
+
+    def _named(self, undone: dict[Cell, Content], restored: set[str]) -> dict[Cell, Content]:
+        """The formulas that use a name which the new version lacks, or defines otherwise, written out."""
+        book = self._alignment.new
+        formulas = {cell: content for cell, content in undone.items() if isinstance(content, Formula)}
+        for sheet in book.sheets.values() if restored else ():
+            kept = ((Cell(sheet.name, *at), formula) for at, formula in sheet.formulas.items())
+            formulas |= {cell: formula for cell, formula in kept if cell not in undone}
+        if not formulas:
+            return {}
+        then, now = References(with_old_names(self._alignment, restored)), References(book)
+        return {
+            cell: meant
+            for cell, formula in formulas.items()
+            if (meant := then.expand(cell.sheet, formula)) != now.expand(cell.sheet, formula)
+        }
