@@ -68,6 +68,7 @@ def areas_as_in(
 def align(publication: Publication, projection: MappedProjection, ours: Table) -> Published:
     """`ours` is the projection's detail by year."""
     published, spec = Published(), projection.mapping.areas
+    quoted = any(table in projection.published for table in publication.populations)
     tables = [merge(own) for dims, own in publication.printed.items() if AREA in dims]
     printed = list(dict.fromkeys(area for table in tables for area in table.axes[AREA]))
     names = areas_as_in(projection, printed, {a: code for table in tables for a, code in table.codes.items()})
@@ -89,55 +90,42 @@ def align(publication: Publication, projection: MappedProjection, ours: Table) -
             hint = "If the name is only spelled differently, add it under [areas.aliases] in the mapping."
             published.not_checked.append(NotChecked(what, f"{why}. {hint}"))
 
-    whole = publication.population()
-    if whole is None and printed and not unprinted and (by_area := publication.population(AREA)) is not None:
+    whole, by_area, why_not = publication.population(), publication.population(AREA), ""
+    if whole is None and by_area is not None and not unprinted:
         whole = by_area.reindex({AREA: ours.axes[AREA]}).sum(AREA)
-        foreign = []
-    why_not = _why_another_place(
-        publication, projection, ours, whole, foreign if len(foreign) > len(unprinted) else []
-    )
+    if len(foreign) > len(unprinted) or (foreign and not names and not all(map(str.isdigit, foreign))):
+        why_not = f"They include {count(len(foreign), spec.word)} that {projection.source} does not have."
+    elif (unprinted or not printed) and not quoted:
+        why_not = _why_another_place(whole, ours, projection.source)
     if why_not:
         published.not_checked.append(NotChecked(f"The totals in {publication.name}", why_not))
     elif whole is not None:
         published.levels[()] = whole
     order = [REGION, *projection.axes]
-    for dims in sorted(
-        {*publication.printed, frozenset({SEX})} - {frozenset()},
-        key=lambda dims: (len(dims), sorted(map([*order, *dims].index, dims))),
-    ):
-        table = publication.population(*sorted(dims, key=[*order, *dims].index))
+    levels = {
+        tuple(sorted(dims, key=[*order, *sorted(dims)].index))
+        for dims in (*publication.printed, {SEX})
+        if dims
+    }
+    for dims in sorted(levels, key=lambda dims: (len(dims), list(map([*order, *dims].index, dims)))):
+        table = publication.population(*dims)
         if table is not None and (AREA in dims or not why_not):
             _add_level(published, table, projection, ours)
     return published
 
 
-def _why_another_place(
-    publication: Publication,
-    projection: MappedProjection,
-    ours: Table,
-    whole: Table | None,
-    foreign: list[str],
-) -> str:
-    word, own = projection.mapping.areas.word, ours.axes.get(AREA, ())
-    known = () if publication.files else projection.mapping.area_names
-    shared = len(areas_as_in(projection, known, {}))
-    if known and shared < 0.9 * max(len(known), len(own)):
-        return (
-            f"They are for {count(len(known), word)}, of which {projection.source} has {shared}. "
-            "Give its own published figures with --published."
-        )
-    if foreign:
-        return f"They include {count(len(foreign), word)} that {projection.source} does not have."
+def _why_another_place(whole: Table | None, ours: Table, source: str) -> str:
+    """Totals with no areas to tell by are judged by their size in the first year that both have."""
     if whole is None:
         return ""
     totals = at_level(ours, (), {}).reindex(whole.axes).values
     for year, total, printed in zip(whole.axes[YEAR], totals.tolist(), whole.values.tolist(), strict=True):
-        if printed / _SAME_SIZE <= total <= printed * _SAME_SIZE or (known and total == total):
-            return ""
-        if total == total and printed == printed and not any(AREA in dims for dims in publication.printed):
+        if printed / _SAME_SIZE <= total <= printed * _SAME_SIZE:
+            break
+        if np.isfinite(total + printed):
             return (
-                f"They seem to be for another place: {printed:,.0f} in {year}, where "
-                f"{projection.source} has {total:,.0f}."
+                f"They seem to be for another place: {printed:,.0f} in {year}, "
+                f"where {source} has {total:,.0f}."
             )
     return ""
 

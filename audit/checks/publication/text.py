@@ -155,7 +155,7 @@ def _stated(claim: Claim, series: Series) -> tuple[str, float | None]:
 
 
 def _readings(claim: Claim, statement: Statement, series: Series) -> list[float]:
-    """The figures that the claim may mean: that of its stated time, or else of any that the sentence allows."""
+    """What the claim may mean: the figure of its stated time, or else of any that the sentence allows."""
     times = sorted(series.figures)
     if not times:
         return []
