@@ -34,8 +34,8 @@ def diff(
     Exit status: 0 no result changed, 1 results changed, 2 input that cannot be used.
     """
     from audit.diff.compare import compare_versions
-    from audit.diff.terminal import summary
-    from audit.diff.write import write_comparison
+    from audit.diff.output.terminal import summary
+    from audit.diff.output.write import write_comparison
 
     with working("Comparing"):
         comparison = compare_versions(

@@ -7,23 +7,23 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from audit.diff.align import align
-from audit.diff.by_figures import DIGITS, changed_inputs, changed_scope, result_cells, with_multipliers
-from audit.diff.cell_edits import cell_edits
+from audit.diff.alignment.align import align
+from audit.diff.alignment.layout import Alignment
 from audit.diff.comparison import Comparison
 from audit.diff.consequences import changed_results, consequences
-from audit.diff.edit import Edit
-from audit.diff.edits import list_edits
-from audit.diff.effects import Attribution, Meters, attribute
+from audit.diff.edits.by_figures import DIGITS, changed_inputs, changed_scope, result_cells, with_multipliers
+from audit.diff.edits.cells import cell_edits
+from audit.diff.edits.edit import Edit
+from audit.diff.edits.listing import list_edits
+from audit.diff.edits.places import with_places
+from audit.diff.effects.attribution import Attribution, Meters, attribute
+from audit.diff.effects.meters import Meter, Target, recalculating, replicating
+from audit.diff.effects.watch import Figure, watched
 from audit.diff.figures import MappedFigures
 from audit.diff.findings import finding_changes, still_findable
-from audit.diff.layout import Alignment
-from audit.diff.meters import Meter, Target, recalculating, replicating
-from audit.diff.places import with_places
 from audit.diff.snapshot import Snapshot, is_snapshot, read_snapshot
 from audit.diff.tolerance import NOISE, Tolerance
 from audit.diff.version import Version, examined
-from audit.diff.watch import Figure, watched
 from audit.errors import InputError
 from audit.files import StrPath
 from audit.results.findings import NotChecked

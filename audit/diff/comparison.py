@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from audit.diff.consequences import Consequences, SheetResults
-from audit.diff.edit import Edit
+from audit.diff.edits.edit import Edit
+from audit.diff.effects.watch import Figure
 from audit.diff.findings import FindingChanges
-from audit.diff.watch import Figure
 from audit.results.findings import NotChecked
 from audit.results.report import Input
 
@@ -34,4 +34,4 @@ class Comparison:
 
     @property
     def total_change(self) -> float | None:
-        return self.total and self.total.change
+        return self.total.change if self.total else None

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from audit.diff.edit import Entry, as_entry
+from audit.diff.alignment.layout import Alignment, SheetPair
+from audit.diff.edits.edit import Entry, as_entry
+from audit.diff.effects.watch import Figure
 from audit.diff.figures import MappedFigures
-from audit.diff.layout import Alignment, SheetPair
 from audit.diff.tolerance import Tolerance
-from audit.diff.watch import Figure
 from audit.tables.table import AREA, Table
 from audit.workbook.address import Position, a1
 from audit.workbook.formula import Formula

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from audit.diff.layout import Alignment
+from audit.diff.alignment.layout import Alignment
 from audit.diff.version import Version
 from audit.results.findings import Finding, NotChecked
 from audit.words import count

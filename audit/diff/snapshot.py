@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from audit.diff.by_figures import DIGITS
+from audit.diff.edits.by_figures import DIGITS
 from audit.diff.figures import MappedFigures
 from audit.diff.version import examined
 from audit.errors import InputError

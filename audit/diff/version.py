@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from audit.diff.differences import has_formulas
+from audit.diff.alignment.differences import has_formulas
 from audit.diff.figures import MappedFigures, mapped_figures
 from audit.files import StrPath
 from audit.mapping.choose import choose_mapping
@@ -75,7 +75,7 @@ def examined(path: Path, mapping: StrPath | None) -> Iterator[Version]:
         if stale or unstored:
             current = _recalculated(book, audit.calculator)
             projection = choose_mapping(current, projection.mapping if projection else given)
-        figures = projection and mapped_figures(current, projection)
+        figures = mapped_figures(current, projection) if projection else None
         unknown = unstored and _unstored(current)
         yield Version(
             book,

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate
 
-from audit.diff.content import Contents
-from audit.diff.likeness import Likeness, sightings
-from audit.diff.lines import Lines, longest_rising
+from audit.diff.alignment.content import Contents
+from audit.diff.alignment.likeness import Likeness, sightings
+from audit.diff.alignment.lines import Lines, longest_rising
 
 _SAME, _ALIKE, _FAINT = 0.9, 0.45, 0.05
 _MOST_TRIALS = 40_000

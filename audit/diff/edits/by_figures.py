@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from audit.diff.content import Contents
-from audit.diff.edit import Edit, shown
+from audit.diff.alignment.content import Contents
+from audit.diff.alignment.layout import Alignment, SheetPair
+from audit.diff.edits.edit import Edit, shown
 from audit.diff.figures import MappedFigures, input_blocks
-from audit.diff.layout import Alignment, SheetPair
 from audit.diff.version import Version
 from audit.mapping.mapped import RATES, ROLE_NAMES, Block, MappedProjection
 from audit.tables.table import AREA
@@ -45,7 +45,7 @@ def changed_inputs(old: MappedFigures, new: Version) -> Alignment:
                     if not np.isnan(value):
                         book.sheets[cell.sheet].values[cell[1:]] = float(value)
     pairs = {
-        name.casefold(): SheetPair(*(Contents(book.sheets[name]) for book in books))
+        name.casefold(): SheetPair(Contents(books[0].sheets[name]), Contents(books[1].sheets[name]))
         for name in new.book.sheets
     }
     return Alignment(books[0], books[1], pairs)
@@ -117,5 +117,5 @@ def _cells_of(block: Block, area: str) -> list[Cell]:
     """The cells that count one area's people."""
     if block.role in RATES or block.places is None or AREA not in block.table.axes:
         return []
-    own = block.places.take(block.table.axes[AREA].index(area), block.table.dims.index(AREA))
+    own = block.places.take([block.table.axes[AREA].index(area)], block.table.dims.index(AREA))
     return replace(block, places=own).cells()

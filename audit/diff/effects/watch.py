@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from audit.diff.layout import Alignment
-from audit.diff.meters import Target
+from audit.diff.alignment.layout import Alignment
+from audit.diff.effects.meters import Target
 from audit.diff.tolerance import Tolerance
 from audit.diff.version import Version
 from audit.errors import InputError

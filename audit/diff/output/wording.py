@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 
 from audit.diff.comparison import Comparison
-from audit.diff.edit import Edit
-from audit.diff.watch import Figure
+from audit.diff.edits.edit import Edit
+from audit.diff.effects.watch import Figure
 from audit.words import count, listing, number
 
 
@@ -28,7 +28,7 @@ def headline(comparison: Comparison) -> str:
 def details(comparison: Comparison) -> list[str]:
     figures = dict.fromkeys(each for each in (comparison.total, *comparison.watched) if each)
     sentences = [_moved(figure) for figure in figures]
-    kinds = Counter(edit.kind for edit in comparison.edits)
+    kinds: Counter[str] = Counter(edit.kind for edit in comparison.edits)
     if len(kinds) > 1:
         names = {"input": "inputs", "formula": "formulas", "label": "labels", "structure": "structure"}
         sentences.append(

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from audit.diff.comparison import Comparison
-from audit.diff.edit import Edit
-from audit.diff.page import totals_grid
-from audit.diff.wording import amount, by_effect, details, headline, sentence
+from audit.diff.edits.edit import Edit
+from audit.diff.output.page import totals_grid
+from audit.diff.output.wording import amount, by_effect, details, headline, sentence
 from audit.report.terminal import grid_text, wrap
 from audit.report.wording import place
 from audit.words import count

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from audit.diff.blocks import overlap, possible_moves
-from audit.diff.content import Contents, same_value
-from audit.diff.differences import differences
-from audit.diff.layout import Alignment, SheetPair
-from audit.diff.likeness import Likeness, Sighting, sightings
-from audit.diff.lines import Lines, runs
-from audit.diff.match_lines import match_lines
+from audit.diff.alignment.blocks import overlap, possible_moves
+from audit.diff.alignment.content import Contents, same_value
+from audit.diff.alignment.differences import differences
+from audit.diff.alignment.layout import Alignment, SheetPair
+from audit.diff.alignment.likeness import Likeness, Sighting, sightings
+from audit.diff.alignment.lines import Lines, runs
+from audit.diff.alignment.match_lines import match_lines
 from audit.workbook.model import Workbook
 
 _RENAMED = 0.3

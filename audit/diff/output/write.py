@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from audit.diff.comparison import Comparison
-from audit.diff.edit import Edit
-from audit.diff.page import sections
-from audit.diff.watch import Figure
-from audit.diff.wording import details, headline
+from audit.diff.edits.edit import Edit
+from audit.diff.effects.watch import Figure
+from audit.diff.output.page import sections
+from audit.diff.output.wording import details, headline
 from audit.files import StrPath, write_text
 from audit.report import write_page
 from audit.report.data import finding_fields, to_json

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from audit.diff.content import Contents, same_value
-from audit.diff.follow import Follower
-from audit.diff.layout import Alignment, SheetPair
+from audit.diff.alignment.content import Contents, same_value
+from audit.diff.alignment.follow import Follower
+from audit.diff.alignment.layout import Alignment, SheetPair
 from audit.workbook.address import Position
 from audit.workbook.model import Workbook
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from audit.diff.content import Contents
-from audit.diff.lines import Lines
+from audit.diff.alignment.content import Contents
+from audit.diff.alignment.lines import Lines
 from audit.workbook.address import Box, Cell, Position
 from audit.workbook.model import Workbook
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from audit.diff.content import same_value
-from audit.diff.differences import has_formulas
-from audit.diff.edit import Edit, shown
-from audit.diff.follow import Follower
-from audit.diff.layout import Alignment
+from audit.diff.alignment.content import same_value
+from audit.diff.alignment.differences import has_formulas
+from audit.diff.alignment.follow import Follower
+from audit.diff.alignment.layout import Alignment
+from audit.diff.edits.edit import Edit, shown
 from audit.words import count
 from audit.workbook.address import Cell, quote_sheet
 from audit.workbook.formula import parse_formula
@@ -80,7 +80,7 @@ def _key(name: DefinedName, sheet: str | None) -> tuple[str, str]:
 
 
 def _text(name: DefinedName | None) -> str | None:
-    return name and f"={name.text}"
+    return f"={name.text}" if name else None
 
 
 def _follower(alignment: Alignment, name: DefinedName) -> Follower:
@@ -93,4 +93,4 @@ def _followed(alignment: Alignment, old: DefinedName, new: DefinedName) -> bool:
 
 
 def _edit(what: str, old: DefinedName | None, new: DefinedName | None) -> Edit:
-    return Edit(kind="structure", what=what, sheet=new and new.sheet, old=_text(old), new=_text(new))
+    return Edit(kind="structure", what=what, sheet=new.sheet if new else None, old=_text(old), new=_text(new))

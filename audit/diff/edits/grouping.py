@@ -8,10 +8,10 @@ from difflib import SequenceMatcher
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from audit.diff.content import words
-from audit.diff.differences import Difference
-from audit.diff.follow import Follower
-from audit.diff.layout import Alignment, SheetPair
+from audit.diff.alignment.content import words
+from audit.diff.alignment.differences import Difference
+from audit.diff.alignment.follow import Follower
+from audit.diff.alignment.layout import Alignment, SheetPair
 from audit.workbook.address import Box, Position
 from audit.workbook.formula import Ref
 

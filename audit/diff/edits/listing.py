@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable
 from dataclasses import replace
 
-from audit.diff.cell_edits import cell_edits
-from audit.diff.edit import Edit
-from audit.diff.layout import Alignment
-from audit.diff.names import link_edits, name_edits
-from audit.diff.structure import structure_edits
+from audit.diff.alignment.layout import Alignment
+from audit.diff.edits.cells import cell_edits
+from audit.diff.edits.edit import Edit
+from audit.diff.edits.names import link_edits, name_edits
+from audit.diff.edits.structure import structure_edits
 from audit.workbook.address import Box, Cell
 
 

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from os.path import commonprefix
 
-from audit.diff.content import REFERENCE, Contents, words
-from audit.diff.differences import Difference, differences
-from audit.diff.edit import Edit, Kind, as_entry, shown
-from audit.diff.follow import Follower
-from audit.diff.grouping import Group, grouped, swaps
-from audit.diff.layout import Alignment, SheetPair
+from audit.diff.alignment.content import REFERENCE, Contents, words
+from audit.diff.alignment.differences import Difference, differences
+from audit.diff.alignment.follow import Follower
+from audit.diff.alignment.layout import Alignment, SheetPair
+from audit.diff.edits.edit import Edit, Kind, as_entry, shown
+from audit.diff.edits.grouping import Group, grouped, swaps
 from audit.words import listing
 from audit.workbook.address import Box, Cell, Position
 from audit.workbook.formula import Formula, Ref
@@ -107,7 +106,10 @@ def _rewritten(follower: Follower, pair: SheetPair, cell: Difference) -> str:
 
 def _passage(old: str, new: str) -> str:
     """Two long formulas from just before where they part."""
-    start = len(commonprefix([old, new])) - _CONTEXT if max(len(old), len(new)) > _LONGEST else 0
+    shared = next(
+        (n for n, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), min(len(old), len(new))
+    )
+    start = shared - _CONTEXT if max(len(old), len(new)) > _LONGEST else 0
     before, after = (f"=...{text[start:]}" if start > _CONTEXT else text for text in (old, new))
     return f"{shown(before, _LONGEST)} changed to {shown(after, _LONGEST)}"
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from audit.diff.content import Contents
-from audit.diff.differences import has_formulas
-from audit.diff.edit import Edit, shown
-from audit.diff.layout import Alignment, SheetPair
-from audit.diff.lines import Lines, longest_rising, runs
+from audit.diff.alignment.content import Contents
+from audit.diff.alignment.differences import has_formulas
+from audit.diff.alignment.layout import Alignment, SheetPair
+from audit.diff.alignment.lines import Lines, longest_rising, runs
+from audit.diff.edits.edit import Edit, shown
 from audit.words import count, listing
 from audit.workbook.address import Cell, Position, column_letters
 

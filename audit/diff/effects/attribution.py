@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from audit.demography.cohort import Array
-from audit.diff.edit import Edit
-from audit.diff.layout import Alignment
-from audit.diff.meters import Meter, Undo
-from audit.diff.shares import Shares, share_out
+from audit.diff.alignment.layout import Alignment
+from audit.diff.edits.edit import Edit
+from audit.diff.effects.meters import Meter, Undo
+from audit.diff.effects.shares import Shares, share_out
+from audit.diff.effects.undo import Undoer
+from audit.diff.effects.watch import Figure
 from audit.diff.tolerance import NOISE
-from audit.diff.undo import Undoer
-from audit.diff.watch import Figure
 from audit.words import count, number
 
 

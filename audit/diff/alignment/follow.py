@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from audit.diff.content import words
-from audit.diff.layout import Alignment, SheetPair
-from audit.diff.lines import Lines
+from audit.diff.alignment.content import words
+from audit.diff.alignment.layout import Alignment, SheetPair
+from audit.diff.alignment.lines import Lines
 from audit.workbook.address import LAST_COLUMN, LAST_ROW, Box, Position, quote_sheet
 from audit.workbook.formula import Edge, Formula, Ref
 from audit.workbook.syntax import from_outline, outline, slot

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from audit.diff.edit import Edit
-from audit.diff.follow import Follower
-from audit.diff.layout import Alignment
-from audit.diff.meters import Content, Undo
-from audit.diff.names import with_old_names
+from audit.diff.alignment.follow import Follower
+from audit.diff.alignment.layout import Alignment
+from audit.diff.edits.edit import Edit
+from audit.diff.edits.names import with_old_names
+from audit.diff.effects.meters import Content, Undo
 from audit.workbook.address import Cell
 from audit.workbook.formula import Formula
 from audit.workbook.references import References

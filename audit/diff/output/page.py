@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from audit.diff.comparison import Comparison
 from audit.diff.consequences import Consequences
-from audit.diff.edit import Edit, shown
-from audit.diff.watch import Figure
-from audit.diff.wording import by_effect, sentence
+from audit.diff.edits.edit import Edit, shown
+from audit.diff.effects.watch import Figure
+from audit.diff.output.wording import by_effect, sentence
 from audit.report.wording import place
 from audit.results.exhibits import Entry, Exhibit, Grid, Section, Waterfall
 from audit.results.findings import Finding

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from audit.diff.edit import Edit
+from audit.diff.edits.edit import Edit
 from audit.diff.version import Version
 from audit.mapping.terms import Terms
 from audit.workbook.address import Cell

@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from audit.diff.content import Contents
-from audit.diff.lines import Lines
+from audit.diff.alignment.content import Contents
+from audit.diff.alignment.lines import Lines
 
 LABEL, FIGURE, RESULT = range(3)
 _RARE = 3

@@ -1,0 +1,1 @@
+"""Which sheet, row, column and cell of the old version became which of the new."""

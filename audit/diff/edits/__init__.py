@@ -1,0 +1,1 @@
+"""What people changed, grouped and put into words."""

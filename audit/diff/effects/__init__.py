@@ -1,0 +1,1 @@
+"""What each edit did to the figures that matter."""
