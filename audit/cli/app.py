@@ -6,6 +6,7 @@ import typer
 
 from audit.cli import accuracy, diff, explain, project, rates, regression, run
 from audit.cli.common import say
+from audit.cli.map import map_
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -38,6 +39,7 @@ app.command("demo")(run.demo)
 app.command("run")(run.run)
 app.command("diff")(diff.diff)
 app.command("explain")(explain.explain)
+app.command("map")(map_)
 app.command("project")(project.project)
 app.add_typer(rates.app, name="rates")
 app.command("accuracy")(accuracy.accuracy)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from audit.checks.recalculation import STALE_RESULT
 from audit.results.findings import Finding
 from audit.workbook.address import Cell
 from audit.workbook.calculator import Calculator, Edits
@@ -14,7 +15,7 @@ _MOST_REPAIRS_TRIED = 300
 
 
 def total_of(values: Iterable[Value | None], book: Workbook, cells: Sequence[Cell]) -> float | None:
-    """The sum of what `cells` hold, as Excel's SUM takes it. None if one is an error, or an unknown result."""
+    """The sum of `cells`, as Excel's SUM takes it. None if one is an error or an unknown result."""
     numbers = []
     for value, cell in zip(values, cells, strict=True):
         if isinstance(value, ErrorValue) or (value is None and cell[1:] in book.sheets[cell.sheet].used):
@@ -51,3 +52,33 @@ def _edits(finding: Finding) -> Edits:
         )
         for position, repair in finding.repairs.items()
     }
+
+
+def with_stale_effects(
+    findings: Sequence[Finding], calculator: Calculator, cells: Sequence[Cell]
+) -> list[Finding]:
+    """Share the gap between the stored and the recalculated total among the stale results.
+
+    A stale result may or may not have been taken in by the cells that read it. So several get their own
+    effects only when those add up to the gap.
+    """
+    book, result = calculator.book, list(findings)
+    stale = [i for i, finding in enumerate(result) if finding.rule == STALE_RESULT.name][:_MOST_REPAIRS_TRIED]
+    if not stale or not cells:
+        return result
+    stored, total = total_of(map(book.value, cells), book, cells), recalculated_total(calculator, cells)
+    if stored is None or total is None:
+        return result
+    gap = stored - total
+    effects = [gap] * len(stale)
+    if len(stale) > 1 and not math.isclose(stored, total):
+        held = [[Cell(result[i].sheet or "", *at) for at in result[i].cells] for i in stale]
+        totals = [
+            recalculated_total(calculator, cells, {cell: book.value(cell) for cell in own}) for own in held
+        ]
+        effects = [math.nan if kept is None else kept - total for kept in totals]
+        if not math.isclose(math.fsum(effects), gap, rel_tol=1e-3):
+            return result
+    for index, effect in zip(stale, effects, strict=True):
+        result[index] = replace(result[index], effect=effect)
+    return result

@@ -1,6 +1,7 @@
 """Every check of one workbook, or of one folder of input tables."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -9,16 +10,16 @@ import numpy as np
 
 from audit.checks.formulas.check import check_formulas
 from audit.checks.recalculation import check_recalculation
-from audit.mapping.apply import choose_mapping
-from audit.mapping.load import load_mapping
+from audit.mapping.apply import choose_mapping, why_unmapped
 from audit.mapping.mapped import MappedProjection
 from audit.mapping.overview import overview
 from audit.mapping.schema import MappingFile
 from audit.mapping.terms import Terms
-from audit.pipeline.effects import recalculated_total, total_of, with_effects
+from audit.pipeline.effects import recalculated_total, total_of, with_effects, with_stale_effects
 from audit.pipeline.figures import Evidence, FigureChecks, check_figures
 from audit.pipeline.guard import attempt
 from audit.pipeline.merge import merge_findings, without_echoes
+from audit.pipeline.recalculated import unstored, with_results
 from audit.results.findings import Finding, NotChecked, Outcome
 from audit.results.report import FormulaCounts, Input, Report, Totals
 from audit.tables.table import Table
@@ -36,12 +37,6 @@ class Examined:
     calculator: Calculator
 
 
-def map_workbook(book: Workbook, mapping: MappingFile | None = None) -> MappedProjection | None:
-    """By the mapping given, else by `<name>.mapping.toml` beside the workbook, else by a shipped one."""
-    beside = book.path.with_suffix(".mapping.toml")
-    return choose_mapping(book, mapping or (load_mapping(beside) if beside.is_file() else None))
-
-
 def examine(
     book: Workbook,
     mapping: MappingFile | None = None,
@@ -50,27 +45,28 @@ def examine(
     given: Sequence[Path] = (),
 ) -> Examined:
     """Check a workbook. Its links are looked for among the files `given`, and beside it."""
-    outcome, calculator = Outcome(), Calculator(book)
+    outcome, formulas, calculator = Outcome(), Outcome(), Calculator(book)
     projection = recalculation = None
-    with attempt("The projection's tables", outcome):
-        projection = map_workbook(book, mapping)
-    formulas = Outcome()
-    with attempt("The formulas' patterns", formulas):
-        formulas.add(check_formulas(book))
+    # The engine runs in a process of its own, so the formulas' patterns are checked while it works.
+    with ThreadPoolExecutor(1) as thread:
+        recalculating = thread.submit(recalculate, book, engine, calculator)
+        with attempt("The formulas' patterns", formulas):
+            formulas.add(check_formulas(book))
     with attempt("The stored results", outcome):
-        recalculation = recalculate(book, engine, calculator)
+        recalculation = recalculating.result()
         outcome.add(check_recalculation(book, recalculation))
     outcome.add(formulas)
+    with attempt("The projection's tables", outcome):
+        lacking = unstored(book) if recalculation and recalculation.unverified else []
+        projection = choose_mapping(with_results(calculator, lacking), mapping)
+        if projection is None:
+            outcome.not_checked.append(why_unmapped(book, mapping))
     if book.links:
         from audit.pipeline.linked import check_linked
 
         with attempt("The links to other workbooks", outcome):
             outcome.add(check_linked(book, projection, given))
-    totals = {}
-    if projection is None:
-        outcome.not_checked.append(_unmapped(book))
-    else:
-        totals = _check_mapped(projection, calculator, recalculation, evidence, outcome)
+    totals = _check_mapped(projection, calculator, recalculation, evidence, outcome) if projection else {}
     outcome.findings = [replace(f, workbook=f.workbook or book.name) for f in outcome.findings]
     subtitle = f"Mapping: {projection.mapping.name}" if projection else ""
     inputs = [Input(str(book.path), book.sha256)]
@@ -127,6 +123,7 @@ def _check_mapped(
         )
         findings = _in_terms(merge_findings(findings), Terms(projection))
         last = max([*cells, *(period.end for period in projection.periods)], default=0)
+        findings = with_stale_effects(findings, calculator, cells.get(last, []))
         outcome.findings = with_effects(findings, calculator, cells.get(last, []))
     return _totals(stored, recalculated, figures)
 
@@ -165,12 +162,4 @@ def _counts(book: Workbook, recalculation: Recalculation | None) -> FormulaCount
         return FormulaCounts(formulas, unverified=formulas)
     return FormulaCounts(
         recalculation.formulas, recalculation.verified, recalculation.stale, recalculation.unverified
-    )
-
-
-def _unmapped(book: Workbook) -> NotChecked:
-    return NotChecked(
-        "The demography: method, plausibility and published figures",
-        f'No mapping fits this workbook. If it is a projection, `sdc-audit map "{book.name}"` drafts one; '
-        "then run again with --mapping.",
     )

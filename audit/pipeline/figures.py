@@ -39,7 +39,7 @@ def check_figures(
     result = FigureChecks()
     outcome = result.outcome
     if projection.mapping.purpose == "migration_rates":
-        from audit.checks.rates import check_migration_workbook
+        from audit.checks.migration_workbook import check_migration_workbook
 
         with attempt("The migration rates", outcome):
             outcome.add(check_migration_workbook(projection))
@@ -52,7 +52,7 @@ def check_figures(
         if any(period.blocks for period in projection.periods):
             result.replicated = {year: total for year, total in totals.items() if np.isfinite(total)}
     with attempt("The plausibility of the figures", outcome):
-        outcome.add(check_plausibility(projection))
+        outcome.add(check_plausibility(projection, replication))
     if evidence is None:
         return result
     if evidence.sources:

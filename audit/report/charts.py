@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 import pygal
@@ -91,7 +91,7 @@ def _waterfall(exhibit: Waterfall) -> Any:
         for index, (name, (_, amount)) in enumerate(zip(names, rows, strict=True))
     ][::-1]
     for series in (
-        [None, *(min(pair) - floor for pair in zip(levels, levels[1:], strict=False)), None],
+        [None, *(min(pair) - floor for pair in pairwise(levels)), None],
         [exhibit.start[1] - floor, *[None] * len(steps), exhibit.end[1] - floor],
         [None, *(amount if amount >= 0 else None for _, amount in steps), None],
         [None, *(-amount if amount < 0 else None for _, amount in steps), None],
