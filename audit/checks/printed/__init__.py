@@ -1,0 +1,1 @@
+"""Printed figures against their recomputation and against each other."""
