@@ -28,39 +28,44 @@ OUTDATED_LINK = Rule(
 )
 MISSING_SOURCE = Rule(
     name="missing-link-source",
-    category="recalculation",
+    category="formula",
     severity="warning",
     title="The source of a link cannot be found",
     reason=(
         "Formulas read a workbook, or a sheet of one, that is not at hand. They show the values last read "
         "from it, and nothing confirms that those are current."
     ),
-    advice="Put the source beside this workbook, or name both in one run. If it was renamed, mend the link.",
+    advice="Put the source beside this workbook, or name both in one run. If it is renamed, mend the link.",
     bad="=[Base.xlsx]Pro!E3, with no Base.xlsx among the files or beside them.",
     good="=[Base.xlsx]Pro!E3, with Base.xlsx in the same folder.",
 )
 
 
 def check_links(book: Workbook, sources: Mapping[str, Workbook | None]) -> Outcome:
-    """`sources` is keyed like `book.links`. A link that no formula uses feeds no figure, and is passed over."""
-    outcome = Outcome()
+    """`sources` is keyed like `book.links`. A link that no formula uses feeds nothing, and is passed over."""
+    outcome, missing = Outcome(), {}
     for number, readers in link_readers(book).items():
-        link, source = book.links[number], sources.get(number)
-        outcome.add(_compared(book, link, readers, source) if source else _missing(book, link, readers))
+        if source := sources.get(number):
+            outcome.add(_compared(book, book.links[number], readers, source))
+        else:
+            missing[book.links[number]] = readers
+    if missing:
+        outcome.add(_missing(book, missing))
     return outcome
 
 
-def _missing(book: Workbook, link: Link, readers: Readers) -> Outcome:
-    cells = {cell for each in readers.values() for cell in each}
-    name = link.file_name or "an unnamed workbook"
-    message = (
-        f"{_formulas(book, cells)} {name}, and no readable workbook of that name is among the files or beside "
-        f"them. The link's stored path, which was not opened, is {link.stored_path or 'empty'}."
-    )
-    why = f"The source was not found. Put it beside {book.name}, or name both in one run."
+def _missing(book: Workbook, links: Mapping[Link, Readers]) -> Outcome:
+    """One finding for all, as the cause is one: the workbook came without its sources."""
+    cells = {cell for readers in links.values() for each in readers.values() for cell in each}
+    names = sorted({link.file_name or "an unnamed workbook" for link in links})
+    files, it = listing(names, 20), "it" if len(names) == 1 else "them"
+    message = f"{_formulas(book, cells)} {files}, which could not be found among the files or beside them."
+    if len(links) == 1 and (path := next(iter(links)).stored_path) not in ("", *names):
+        message += f" The link's stored path, which was not opened, is {path}."
+    why = f"Put {it} beside {book.name}, or name {it} in the same run."
     return Outcome(
-        [MISSING_SOURCE.finding(message, key=name, **_place(book, cells))],
-        not_checked=[NotChecked(f"Whether the values that {book.name} takes from {name} are current", why)],
+        [MISSING_SOURCE.finding(message, key="|".join(names), **_place(book, cells))],
+        not_checked=[NotChecked(f"Whether the values that {book.name} keeps from {files} are current", why)],
     )
 
 

@@ -59,7 +59,8 @@ def to_xlsx(data: bytes, suffix: str) -> bytes:
 
 def _profile(folder: Path) -> Path:
     items = "".join(
-        f'<item oor:path="/org.openoffice.Office.{path}"><prop oor:name="{name}"><value>{value}</value></prop></item>'
+        f'<item oor:path="/org.openoffice.Office.{path}"><prop oor:name="{name}">'
+        f"<value>{value}</value></prop></item>"
         for (path, name), value in _SETTINGS.items()
     )
     user = folder / "profile" / "user"

@@ -46,7 +46,7 @@ def recalculate(
     engine: Literal["formualizer", "formulas"] = "formualizer",
     calculator: Calculator | None = None,
 ) -> Recalculation:
-    """`engine` works out every formula, and the others those it disputes. Give `calculator` to share its work."""
+    """`engine` works out every formula, the others those it disputes. `calculator` shares its work."""
     if engine not in ("formualizer", "formulas"):
         raise InputError(f"there is no engine called {engine!r}; choose formualizer or formulas")
     calculator = calculator or Calculator(book)

@@ -60,9 +60,8 @@ def ask(engine: EngineName, book: Workbook, wanted: Wanted, worker: Worker | Non
 def _ask_formualizer(worker: Worker, book: Workbook, wanted: Wanted, seconds: float) -> Answers:
     iteration = (max(book.iteration_limit, 1), book.iteration_change) if book.iterative else None
     question = (wanted, book.date_1904, iteration)
-    answers: Answers
     try:
-        answers = worker.call("formualizer", "calculate", export(book), *question, seconds=seconds)
+        answers: Answers = worker.call("formualizer", "calculate", export(book), *question, seconds=seconds)
     except EngineError as error:
         if "load failed" not in str(error):
             raise

@@ -10,7 +10,7 @@ from audit.workbook.model import Value
 TOLERANCE = 1e-9
 """Relative. Engines add in different orders, and some programs store only 15 digits."""
 
-_NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?:[Ee][-+]?\d+)?")
+_NUMBER = re.compile(r"\d+(?:[.,]\d+)?E[-+]\d+|\d+[.,]\d+|\d{16,}")
 
 
 def agree(first: Value | None, second: Value | None, tolerance: float = TOLERANCE) -> bool:
@@ -31,5 +31,5 @@ def all_agree(
 
 
 def _as_excel_prints(text: str) -> str:
-    """A number joined into text has 15 digits and the local decimal mark in Excel, and up to 17 in the engines."""
+    """Excel joins a fraction into text with 15 digits and the local decimal mark; engines use up to 17."""
     return _NUMBER.sub(lambda match: f"{float(match[0].replace(',', '.')):.14g}", text.replace("\r\n", "\n"))

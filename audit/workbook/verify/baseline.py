@@ -49,7 +49,7 @@ class Baseline:
 
     @cached_property
     def departures(self) -> dict[Cell, Value | None]:
-        """Formulas whose stored result is missing or is not what the inputs give, with the engine's result."""
+        """Formulas whose stored result is missing or not what the inputs give, with the engine's result."""
         book = holding(self.book, self.unrepeatable)
         wanted: Wanted = {}
         first_of: dict[tuple[str, Position], Position] = {}
@@ -86,7 +86,7 @@ class Baseline:
         return self.references.reads(cell) + steering
 
     def may_read(self, cell: Cell, formula: Formula) -> list[Area]:
-        """All that a formula could reach: for OFFSET its sheets, and for an INDIRECT left standing, any sheet."""
+        """All that a formula could reach: for OFFSET its sheets, and for INDIRECT any sheet."""
         areas = self.references.reads(cell, formula)
         if not is_dynamic(formula):
             return areas

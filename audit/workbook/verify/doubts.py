@@ -11,10 +11,11 @@ from audit.workbook.formula import Formula
 from audit.workbook.model import Value, Workbook
 from audit.workbook.references import Area
 from audit.workbook.syntax import SLOT, calls, functions, outline
-from audit.workbook.verify.intersection import uses
+from audit.workbook.verify.intersection import COMMON_FUNCTIONS, uses
 
 NOT_STORED = "the file stores no result"
 CIRCULAR_REFERENCE = "it is part of a circular reference"
+CATCHERS = frozenset({"IFERROR", "ISERR", "ISERROR"})
 
 _UNREPEATABLE = {
     "{} gives a new result at every calculation": "NOW RAND RANDARRAY RANDBETWEEN TODAY",
@@ -28,10 +29,12 @@ _UNSURE = {
     ),
     "the engines cannot follow this {}": "ANCHORARRAY INDIRECT",
     "{} is found by search, and may have more than one answer": "IRR RATE XIRR YIELD",
-    "programs differ in how they work out {}": "DATEDIF DAYS360 GROWTH LINEST LOGEST PERCENTRANK TREND YEARFRAC",
+    "programs differ over {}": "DATEDIF DAYS360 GROWTH LINEST LOGEST PERCENTRANK TREND YEARFRAC",
 }
 _APPROXIMATED = re.compile(r"^(X?IRR|RATE|YIELD|ERFC?|GAMMALN|BESSEL.)$|INV|DIST|TEST")
 _LOCAL_TEXT = re.compile(r"\s*[-+($€£]*\s*\d[\d\s]*(?:[,/:%)-][\d\s,./:%)-]*|\.\d+[.,][\d.,]+)")
+_CRITERIA = {"AVERAGEIF", "AVERAGEIFS", "COUNTIF", "COUNTIFS", "MAXIFS", "MINIFS", "SUMIF", "SUMIFS"}
+_WITH_HIDDEN_ROWS = {str(mode) for mode in range(1, 12)}
 _MODE_ARGUMENT = {"MATCH": 2, "VLOOKUP": 3, "HLOOKUP": 3, "LOOKUP": 3}
 
 
@@ -44,6 +47,12 @@ def _reason(formula: Formula, table: dict[str, str]) -> str | None:
 def unrepeatable(formula: Formula) -> str | None:
     """Why no recalculation could confirm this formula's stored result."""
     return _reason(formula, _UNREPEATABLE)
+
+
+def may_fail_unseen(formula: Formula) -> bool:
+    """Whether an engine's failure at this formula could pass for a result, if no stored result tells."""
+    used = functions(formula)
+    return "INDIRECT" in used or bool(used & CATCHERS and used - COMMON_FUNCTIONS - {"FALSE", "NA", "TRUE"})
 
 
 def is_approximated(formula: Formula) -> bool:
@@ -74,27 +83,23 @@ def shared_quirk(book: Workbook, cell: Cell, formula: Formula, areas: list[Area]
         return "the workbook rounds results as they are displayed"
     if book.date_1904 and used & {"DATE", "DAY", "EDATE", "EOMONTH", "MONTH", "WEEKDAY", "WEEKNUM", "YEAR"}:
         return "the workbook counts dates from 1904, which not every engine does"
-    for name, box, _ in areas:
-        sheet = book.sheets[name]
-        if used & {"SUBTOTAL", "AGGREGATE"} and any(
-            box.top <= row <= box.bottom for row in sheet.hidden_rows
-        ):
-            if sheet.filtered or not re.search(r"SUBTOTAL\(\s*1?\d\s*,", outline(formula), re.IGNORECASE):
-                return "its subtotal depends on which rows are hidden or filtered"
-        value = sheet.values.get((box.top, box.left))
-        if (
-            box.size == 1
-            and isinstance(value, str)
-            and _LOCAL_TEXT.fullmatch(value)
-            and not used & {*_MODE_ARGUMENT}
-        ):
-            return "it reads text that regional settings may turn into a number or a date"
-        if book.converted_from == ".ods" and any(
-            type(sheet.values.get(at)) in (str, bool) for at in sheet.used_in(box)
-        ):
-            return "it reads text or TRUE and FALSE, which LibreOffice treats otherwise than Excel"
     if not all(map(_ascending, _searched(book, cell, formula))):
         return "it looks up the nearest match in a list that is not sorted"
+    return next(filter(None, (_quirk_of_area(book, formula, area) for area in areas)), None)
+
+
+def _quirk_of_area(book: Workbook, formula: Formula, area: Area) -> str | None:
+    sheet, box, used = book.sheets[area.sheet], area.box, functions(formula)
+    if used & {"SUBTOTAL", "AGGREGATE"} and any(box.top <= row <= box.bottom for row in sheet.hidden_rows):
+        modes = {call.arguments[0] for call in calls(outline(formula)) if call.name == "SUBTOTAL"}
+        if sheet.filtered or "AGGREGATE" in used or not modes <= _WITH_HIDDEN_ROWS:
+            return "its subtotal depends on which rows are hidden or filtered"
+    read = [sheet.values.get(position) for position in sheet.used_in(box)]
+    if book.converted_from == ".ods" and any(isinstance(value, str | bool) for value in read):
+        return "it reads text or TRUE and FALSE, which LibreOffice treats otherwise than Excel"
+    as_number = used & _CRITERIA or (box.size == 1 and not used & _MODE_ARGUMENT.keys())
+    if as_number and any(isinstance(value, str) and _LOCAL_TEXT.fullmatch(value) for value in read):
+        return "it reads text that regional settings may turn into a number or a date"
     return None
 
 

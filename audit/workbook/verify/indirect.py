@@ -49,10 +49,8 @@ def pin_indirect(restater: Restater) -> dict[Cell, Formula]:
     meaning = cache(lambda sheet, address: _meaning(restater, sheet, address))
     for cell, (addresses,) in results.items():
         sheet, position = book.sheets[cell.sheet], cell[1:]
-        if isinstance(addresses, str) and (
-            formula := pinned(cell.sheet, sheet.formulas[position], addresses)
-        ):
-            sheet.formulas[position] = restater.restate(cell, formula)
+        if isinstance(addresses, str) and (fixed := pinned(cell.sheet, sheet.formulas[position], addresses)):
+            sheet.formulas[position] = restater.restate(cell, fixed)
         else:
             del steering[cell]
     restater.book = replace(book)

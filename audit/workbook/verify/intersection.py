@@ -15,14 +15,15 @@ from audit.workbook.formula import Edge, Formula, Ref
 from audit.workbook.syntax import SLOT, Call, calls, outline
 
 _SIGNATURES = {
-    "v": "ABS ADDRESS CEILING CHAR CONCATENATE COS DATE DAY EXACT EXP FIND FLOOR FV IFERROR IFNA INT "
-    "IPMT ISBLANK ISERR ISERROR ISLOGICAL ISNA ISNONTEXT ISNUMBER ISTEXT LEFT LEN LN LOG LOG10 LOWER MID MOD MONTH NORMDIST "
-    "NORMINV NORMSDIST NORMSINV NOT NPER PMT POWER PPMT PROPER PV RATE REPLACE REPT RIGHT ROUND ROUNDDOWN "
-    "ROUNDUP SEARCH SIGN SIN SINGLE SQRT SUBSTITUTE TAN TEXT TRIM TRUNC UPPER VALUE YEAR",
-    "r": "AND AVERAGE AVERAGEA COLUMN COLUMNS CONCAT COUNT COUNTA COUNTBLANK GEOMEAN MAX MAXA MEDIAN MIN MINA "
-    "OR PRODUCT ROW ROWS STDEV STDEV.P STDEV.S STDEVP SUM SUMSQ VAR VAR.P VAR.S VARP",
-    "a": "CORREL COVAR FREQUENCY INTERCEPT IRR LOOKUP MDETERM MINVERSE MMULT MODE PEARSON RSQ SLOPE SUMPRODUCT "
-    "SUMX2MY2 SUMX2PY2 SUMXMY2 TRANSPOSE",
+    "v": "ABS ADDRESS CEILING CHAR CONCATENATE COS DATE DAY EXACT EXP FIND FLOOR FV IFERROR IFNA INT IPMT "
+    "ISBLANK ISERR ISERROR ISLOGICAL ISNA ISNONTEXT ISNUMBER ISTEXT LEFT LEN LN LOG LOG10 LOWER MID "
+    "MOD MONTH NORMDIST NORMINV NORMSDIST NORMSINV NOT NPER PMT POWER PPMT PROPER PV RATE REPLACE "
+    "REPT RIGHT ROUND ROUNDDOWN ROUNDUP SEARCH SIGN SIN SINGLE SQRT SUBSTITUTE TAN TEXT TRIM TRUNC "
+    "UPPER VALUE YEAR",
+    "r": "AND AVERAGE AVERAGEA COLUMN COLUMNS CONCAT COUNT COUNTA COUNTBLANK GEOMEAN MAX MAXA MEDIAN MIN "
+    "MINA OR PRODUCT ROW ROWS STDEV STDEV.P STDEV.S STDEVP SUM SUMSQ VAR VAR.P VAR.S VARP",
+    "a": "CORREL COVAR FREQUENCY INTERCEPT IRR LOOKUP MDETERM MINVERSE MMULT MODE PEARSON RSQ SLOPE "
+    "SUMPRODUCT SUMX2MY2 SUMX2PY2 SUMXMY2 TRANSPOSE",
     "vp": "CHOOSE IF",
     "vr": "NPV SUBTOTAL",
     "va": "FORECAST",
@@ -41,6 +42,7 @@ v: one value. r: a range. a: an array, down through all that is nested in it. p:
 outside. l: a list to look in, which is an array but for i, the address inside an INDIRECT.
 """
 _KINDS = {name: kinds for kinds, names in _SIGNATURES.items() for name in names.split()}
+COMMON_FUNCTIONS = frozenset(_KINDS)
 
 Use = Literal["one value", "whole", "unknown"]
 
@@ -48,10 +50,8 @@ Use = Literal["one value", "whole", "unknown"]
 @lru_cache(maxsize=1 << 14)
 def uses(formula: Formula) -> tuple[Use, ...]:
     """How a formula that is not an array formula uses each of its references."""
-    if not any(ref.is_range for ref in formula.refs):
-        return ("whole",) * len(formula.refs)
     text = outline(formula)
-    found = list(calls(text))
+    found = list(calls(text)) if any(ref.is_range for ref in formula.refs) else []
     return tuple(
         _use(text, match, found) if formula.refs[int(match[1])].is_range else "whole"
         for match in SLOT.finditer(text)

@@ -25,7 +25,6 @@ _UNSURE_ERRORS = {CIRCULAR, UNSUPPORTED, *map(ErrorValue, ("#NAME?", "#VALUE!", 
 """Errors that an engine also gives when it cannot do something."""
 _LOOKUP_ERRORS = {ErrorValue("#N/A"), ErrorValue("#REF!")}
 _WHOLE_BOOK_ENGINES: tuple[EngineName, ...] = ("formualizer", "IronCalc")
-_CATCHERS = {"IFERROR", "ISERROR", "ISERR"}
 
 
 @dataclass
@@ -180,7 +179,7 @@ class Judge:
         bare = {}
         for cell in self._open:
             formula = self._baseline.formula(cell)
-            if functions(formula) & _CATCHERS and self._agreed(cell):
+            if functions(formula) & doubts.CATCHERS and self._agreed(cell):
                 bare[cell] = _uncaught(formula)
         found = dict.fromkeys(bare, "IFERROR may be hiding something that the engines cannot do")
         for engine in _WHOLE_BOOK_ENGINES:

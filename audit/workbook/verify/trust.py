@@ -9,9 +9,8 @@ from audit.workbook.address import Cell
 from audit.workbook.formula import Formula
 from audit.workbook.graph import Graph
 from audit.workbook.references import Area
-from audit.workbook.syntax import functions
 from audit.workbook.verify.baseline import Baseline
-from audit.workbook.verify.doubts import NOT_STORED, missing_input, unrepeatable
+from audit.workbook.verify.doubts import NOT_STORED, may_fail_unseen, missing_input, unrepeatable
 from audit.workbook.verify.judge import Verdicts, is_unsure
 
 
@@ -21,20 +20,23 @@ class Trust:
         self.held = verdicts.beyond_first_engine - verdicts.stale.keys()
         """Verified by another engine alone. Their stored results hold for as long as their precedents do."""
         unstored = {cell for cell, reason in verdicts.unverified.items() if reason == NOT_STORED}
-        failed = {cell for cell in unstored if is_unsure([baseline.departures[cell]])}
-        self._unsound = (
-            (verdicts.unverified.keys() - unstored) | failed | (verdicts.beyond_first_engine - self.held)
-        )
-        self._unsound |= self._without_link_values(unstored)
+        self._unsound = (verdicts.unverified.keys() - unstored) | (verdicts.beyond_first_engine - self.held)
+        self._unsound |= {cell for cell in unstored if is_unsure([baseline.departures[cell]])}
+        self._sheets = set(baseline.book.sheets)
+        self._unsound |= self._risky({cell: baseline.formula(cell) for cell in unstored})
         self._moved = unstored | verdicts.stale.keys() | verdicts.iterated
         """Where a recalculation has cause to depart from the file."""
 
-    def _without_link_values(self, cells: Iterable[Cell]) -> set[Cell]:
-        baseline, links = self._baseline, set(self._baseline.restater.link_sheets.values())
-        linked = (
-            ((cell, [a for a in baseline.reads(cell) if a.sheet in links]) for cell in cells) if links else ()
-        )
-        return {cell for cell, areas in linked if missing_input(baseline.book, areas, links)}
+    def _risky(self, formulas: Mapping[Cell, Formula]) -> set[Cell]:
+        """Of formulas with no stored result to check the engine against, those it cannot be trusted with."""
+        book, links = self._baseline.book, set(self._baseline.restater.link_sheets.values())
+        risky = {f for f in set(formulas.values()) if unrepeatable(f) or may_fail_unseen(f)}
+        found = {c for c, f in formulas.items() if f in risky or c[1:] in book.sheets[c.sheet].arrays}
+        for cell, formula in formulas.items() if links else ():
+            linked = [area for area in self._baseline.references.reads(cell, formula) if area.sheet in links]
+            if any(area.sheet not in self._sheets for area in linked) or missing_input(book, linked, links):
+                found.add(cell)
+        return found
 
     def allows(self, edits: Mapping[Cell, object]) -> bool:
         """Not if the engine failed, nor for part of an array formula, which Excel would refuse too."""
@@ -46,15 +48,13 @@ class Trust:
 
     def unexplained(self, cell: Cell) -> bool:
         """Whether the cell departed from its stored result before any edit, for no known cause."""
-        return cell in self._baseline.departures and cell not in self._moved and cell not in self._reached
+        return cell in self._baseline.departures and cell not in self._moved and cell not in self._explained
 
     def doubtful(self, edits: Mapping[Cell, object], failed: Iterable[Cell]) -> set[Cell]:
         """The cells that have no trustworthy figure after these edits, of which `failed` gave none."""
         formulas = {cell: content for cell, content in edits.items() if isinstance(content, Formula)}
         unsound = (self._unsound - edits.keys()).union(failed)
-        unsound.update(
-            cell for cell, new in formulas.items() if unrepeatable(new) or "INDIRECT" in functions(new)
-        )
+        unsound |= self._risky(formulas)
         if (self.held or self._baseline.steering) and (edits or self._moved):
             changed = self._downstream(edits, {}) | self._reached
             steered = {reader for cell in changed for reader in self._steering.readers(cell)}
@@ -70,6 +70,10 @@ class Trust:
     @cached_property
     def _reached(self) -> set[Cell]:
         return self._downstream(self._moved, {})
+
+    @cached_property
+    def _explained(self) -> set[Cell]:
+        return self._downstream(self._moved | self.held | self._unsound, {})
 
     @cached_property
     def _unsound_downstream(self) -> set[Cell]:

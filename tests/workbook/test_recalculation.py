@@ -1,0 +1,165 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from audit.checks.recalculation import check_recalculation
+from audit.errors import InputError
+from audit.workbook.address import Box, Cell
+from audit.workbook.model import DefinedName, ExcelTable
+from audit.workbook.recalculation import recalculate
+from tests.books import make_book
+
+
+def stale(book, engine="formualizer"):
+    return sorted(str(cell) for cell in recalculate(book, engine).stale_cells)
+
+
+@pytest.mark.parametrize("engine", ["formualizer", "formulas"])
+@pytest.mark.parametrize("source", [4, ("=RAND()", 4), ("=Macro()", 4)])
+def test_an_altered_result_is_stale_and_its_dependents_are_not(engine, source):
+    cells = {"A1": source, "B1": ("=A1*2", 99), "C1": ("=B1+1", 9), "D1": ("=B1*C1", 72)}
+    assert stale(make_book({"S": cells}), engine) == ["S!B1"]
+
+
+def test_an_input_changed_without_recalculating_is_stale_once():
+    book = make_book({"S": {"A1": 5, "B1": ("=A1*2", 8), "C1": ("=B1+1", 9), "D1": ("=B1*C1", 72)}})
+    assert recalculate(book).stale_cells == {Cell("S", 1, 2): (8, 10)}
+
+
+@settings(max_examples=6)
+@given(st.lists(st.floats(0.5, 2), min_size=3, max_size=12), st.data())
+def test_any_one_altered_result_in_a_chain_is_found(rates, data):
+    cells, people = {"B1": 1000.0}, 1000.0
+    altered = data.draw(st.integers(2, len(rates) + 1))
+    for row, rate in enumerate(rates, 2):
+        people *= rate
+        cells |= {
+            f"A{row}": rate,
+            f"B{row}": (f"=B{row - 1}*A{row}", people * (1.00001 if row == altered else 1)),
+        }
+    assert stale(make_book({"S": cells})) == [f"S!B{altered}"]
+
+
+NEVER_STALE = {
+    "cancellation": {"A1": 1234567.1, "A2": 1234567, "A3": 0.1, "B1": ("=A1-A2-A3", 0)},
+    "15 stored digits": {"A1": 1.00000000001235, "B1": ("=A1-1", 1.23456e-11)},
+    "a comparison to 15 digits": {"A1": 0.1, "A2": 0.2, "B1": ('=IF(A1+A2=0.3,"ok","no")', "ok")},
+    "a floor on the edge": {"A1": 2.99999999999999, "B1": ("=INT(A1)", 3)},
+    "a fraction in text": {"B1": ('=1/3&" of "&0.5', "0,333333333333333 of 0,5")},
+    "a local format": {"A1": 43831, "B1": ('=TEXT(A1,"JJJJ")', "2020")},
+    "local text as a number": {"A1": "1,500", "B1": ("=A1+1", 2.5)},
+    "a caught failure": {"B1": ("=IFERROR(Macro(),0)", 5)},
+    "a tested failure": {"B1": ("=IF(ISERROR(Macro()),0,1)", 1)},
+    "an unstored precedent": {"A1": "=Macro()", "B1": ("=A1+1", 5)},
+    "an unsorted lookup": {"A1": 1, "A2": 9, "A3": 2, "B1": ("=MATCH(5,A1:A3)", 2)},
+    "a link with no values": {"B1": ("=[1]Pro!A1", 5)},
+    "several addresses": {"A1": 1, "A2": 2, "B1": ('=SUMPRODUCT(N(INDIRECT("A"&ROW(A1:A2))))', 3)},
+    "a rate found by search": {"A1": -100, "A2": 110, "B1": ("=IRR(A1:A2)", 0.100002)},
+    "too long for an engine": {"A1": 1, "B1": ("=" + "+".join(["A1"] * 300), 300)},
+}
+
+
+@pytest.mark.parametrize("case", NEVER_STALE)
+def test_no_false_alarm(case):
+    assert stale(make_book({"S": NEVER_STALE[case]})) == []
+
+
+def test_rounding_noise_is_verified_but_does_not_hide_a_real_gap():
+    cells = NEVER_STALE["cancellation"]
+    assert recalculate(make_book({"S": cells})).verified == 1
+    assert stale(make_book({"S": cells | {"B1": ("=A1-A2-A3", 0.001)}})) == ["S!B1"]
+
+
+def test_precision_as_displayed():
+    cells = {"S": {"A1": ("=10/3", 3.33), "A2": ("=A1*3", 9.99)}}
+    assert recalculate(make_book(cells, precision_as_displayed=True)).verified == 2
+    assert stale(make_book(cells)) == ["S!A1"]
+
+
+def test_an_iteration_that_never_settles_is_unverified():
+    result = recalculate(make_book({"S": {"A1": ("=A1+1", 700)}}, iterative=True))
+    assert "iteration" in result.unverified_cells[Cell("S", 1, 1)]
+
+
+def _with_names(formula, stored):
+    data = {
+        "A1": "Age",
+        "B1": "Rate [x]",
+        "A2": "young",
+        "B2": 2,
+        "A3": "old",
+        "B3": 3,
+        "B4": 5,
+        "D1": "Rates",
+    }
+    return make_book(
+        {"S": data | {"C3": (formula, stored)}, "Other one": {"A1": 7}},
+        tables=[ExcelTable("Rates", "S", Box.parse("A1:B4"), ("Age", "Rate [x]"), totals_rows=1)],
+        names=[
+            DefinedName("Factor", "1+1"),
+            DefinedName("Factor", "'Other one'!$A$1", "Other one"),
+            DefinedName("Twice", "Factor*2"),
+            DefinedName("Left", "S!XFD1"),
+            DefinedName("Both", "S!$B$2:$B$3"),
+        ],
+    )
+
+
+@pytest.mark.parametrize(
+    ("formula", "result"),
+    [
+        ("=SUM(Rates[Rate '[x']])", 5),
+        ("=Rates[[#This Row],[Rate '[x']]]", 3),
+        ("=SUM(Rates[[#All],[Age]:[Rate '[x']]])", 10),
+        ("=SUM(Rates[#Totals])+COUNTA(Rates)", 9),
+        ("=twice*3+'Other one'!Factor", 19),
+        ('=Left+LEN("Left")', 7),
+        ("=Both*10", 30),
+        ("=INDEX(B2:B3,MATCH(Rates[Age],A2:A3,FALSE))", 3),
+        ("=SUM(IF(B2>0,Both,0))", 5),
+        ('=SUM(INDIRECT(D1&"[#Data]"))+INDIRECT("B2")', 7),
+        ("=IFERROR(INDIRECT(\"'Other one'!Factor\"),0)", 7),
+        ("=SUM(OFFSET(B1,1,0,2))", 5),
+        ("=ROW()*COLUMN()", 9),
+    ],
+)
+def test_names_tables_and_computed_references(formula, result):
+    assert recalculate(_with_names(formula, result)).verified == 1
+    assert recalculate(_with_names(formula, result + 1)).stale_cells == {
+        Cell("S", 3, 3): (result + 1, result)
+    }
+
+
+def test_a_subtotal_skips_other_subtotals():
+    cells = {"A1": ("=RAND()", 2), "A2": ("=SUBTOTAL(9,A1)", 2), "A3": ("=SUBTOTAL(9,A1:A2)", 4)}
+    assert recalculate(make_book({"S": cells})).stale_cells == {Cell("S", 3, 1): (4, 2)}
+
+
+def test_one_altered_cell_of_an_array_formula():
+    book = make_book({"S": {"A1": 1, "A2": 2, "B1": ("=A1:A2*2", 2), "B2": 5, "C1": ("=B2+1", 5)}})
+    book.sheets["S"].arrays[1, 2] = Box.parse("B1:B2")
+    assert recalculate(book).stale_cells == {Cell("S", 2, 2): (5, 4)}
+
+
+def test_neighbours_are_one_finding_and_the_unverified_are_listed():
+    cells = {"A2": "85+", "B1": "Cass", "B2": ("=1+1", 3), "C2": ("=2+2", 40), "F9": ("=3+3", 7)}
+    book = make_book({"S": cells | {"H1": ("=NOW()", 1), "H2": ("=5+5", 10)}})
+    result = recalculate(book)
+    outcome = check_recalculation(book, result)
+    assert (result.formulas, result.verified, result.stale, result.unverified) == (5, 1, 3, 1)
+    assert [(each.range, each.size) for each in outcome.findings] == [("B2:C2", 37), ("F9", 1)]
+    assert "S!C2 stores 40, but its formula gives 4" in outcome.findings[0].message
+    assert outcome.findings[0].key == "S|85+, Cass"
+    assert [item.what for item in outcome.not_checked] == ["1 formula of book.xlsx, in S!H1"]
+
+
+def test_a_workbook_of_values_gets_no_all_clear():
+    book = make_book({"S": {"A1": 1}})
+    outcome = check_recalculation(book, recalculate(book))
+    assert not outcome.checked
+    assert "values only" in outcome.not_checked[0].why
+
+
+def test_an_unknown_engine():
+    with pytest.raises(InputError, match="formualizer or formulas"):
+        recalculate(make_book({"S": {}}), "excel")
