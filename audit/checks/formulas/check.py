@@ -1,8 +1,9 @@
 """Every check on a workbook's formulas that needs no mapping."""
 
+from collections.abc import Iterator
 from itertools import chain
 
-from audit.checks.formulas.circular import check_circles
+from audit.checks.formulas.circular import with_circles
 from audit.checks.formulas.errors import check_broken_references, check_error_values
 from audit.checks.formulas.families import families
 from audit.checks.formulas.faults import findings
@@ -14,7 +15,9 @@ from audit.checks.formulas.totals import check_totals
 from audit.checks.formulas.upkeep import check_calculation_mode, check_constants, check_hidden
 from audit.results.findings import NotChecked, Outcome
 from audit.words import count
+from audit.workbook.address import Cell
 from audit.workbook.model import Workbook
+from audit.workbook.references import is_dynamic
 
 
 def check_formulas(book: Workbook) -> Outcome:
@@ -29,12 +32,41 @@ def check_formulas(book: Workbook) -> Outcome:
         check_broken_references(survey),
         check_text_numbers(survey),
         check_neighbours(survey),
+        *(check_siblings(survey, family) for family in related),
         check_totals(survey),
         check_blanks(survey),
-        *(check_siblings(survey, family) for family in related),
         check_error_values(survey),
     )
-    found = [*check_circles(survey), *findings(survey, faults), *check_calculation_mode(survey)]
-    return Outcome(
-        [*found, *check_hidden(survey), *check_constants(survey, found)], [f"{count(formulas, 'formula')}"]
-    )
+    found = with_circles(survey, findings(survey, faults))
+    found += [*check_calculation_mode(survey), *check_hidden(survey), *check_constants(survey, found)]
+    checked = [
+        f"{count(formulas, 'formula')} of {book.name}: against their neighbours, and for faulty ranges, "
+        "numbers stored as text, empty inputs, error values, and broken and circular references."
+    ]
+    if related:
+        sheets = count(sum(map(len, related)), "sheet")
+        checked.append(
+            f"{sheets} of {book.name}, in {count(len(related), 'set')} of copies: against one another."
+        )
+    return Outcome(found, checked, list(_out_of_reach(survey)))
+
+
+def _out_of_reach(survey: Survey) -> Iterator[NotChecked]:
+    dynamic = [
+        (sheet, box)
+        for sheet, layout in survey.layouts.items()
+        for box, formula in layout.formula_blocks
+        if is_dynamic(survey.references.expand(sheet.name, formula))
+    ]
+    if dynamic:
+        (sheet, box), cells = dynamic[0], sum(box.size for _, box in dynamic)
+        yield NotChecked(
+            f"The cells read by {count(cells, 'formula')} of {survey.book.name}",
+            f"Formulas such as {Cell(sheet.name, *box[:2])} work out where to read, with OFFSET, INDIRECT or "
+            "INDEX. Circles, text and empty cells behind them are seen only through direct references.",
+        )
+    if not any(position in sheet.values for sheet in survey.layouts for position in sheet.formulas):
+        yield NotChecked(
+            f"Error values in {survey.book.name}",
+            "The file stores no results. Open it in Excel, save it, and audit it again.",
+        )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
+from dataclasses import replace
 
 from audit.checks.formulas.survey import Read, Survey
 from audit.results.findings import Finding, Rule, Severity
@@ -35,9 +36,35 @@ _CHOOSE = frozenset(
 _MOST_SHOWN = 8
 
 _Node = tuple[Sheet, Box]
+_Circle = tuple[list[Cell], set[Cell]]
+"""One way round, and all the cells that are caught up in it."""
 
 
-def check_circles(survey: Survey) -> list[Finding]:
+def with_circles(survey: Survey, found: list[Finding]) -> list[Finding]:
+    """Adds the circular references. One that a fault in `found` brought about joins that finding."""
+    found = list(found)
+    at_fault = {
+        Cell(finding.sheet or "", *position): index
+        for index, finding in enumerate(found)
+        for position in finding.repairs
+    }
+    for alike in _circles(survey):
+        circle = _finding(survey, alike)
+        causes = [at_fault[cell] for _, members in alike for cell in sorted(members) if cell in at_fault]
+        if not causes or circle.severity != "error":
+            found.append(circle)
+        elif circle.rule not in (cause := found[causes[0]]).also_seen_by:
+            found[causes[0]] = replace(
+                cause,
+                severity="error",
+                message=f"{cause.message} It closes a circle: {circle.message}",
+                also_seen_by=(*cause.also_seen_by, circle.rule),
+            )
+    return found
+
+
+def _circles(survey: Survey) -> list[list[_Circle]]:
+    """Those made of the same formulas are kept together."""
     reads = _in_doubt(survey)
     areas: dict[Cell, list[Area]] = defaultdict(list)
     for read in reads:
@@ -45,7 +72,7 @@ def check_circles(survey: Survey) -> list[Finding]:
             areas[Cell(read.home.name, *position)].append(Area(read.source.name, read.ref.box(*position)))
     circular = Graph(survey.book, areas.items()).circular(areas)
     graph = Graph(survey.book, ((cell, areas[cell]) for cell in areas if cell in circular))
-    circles: dict[frozenset[tuple[str, Formula]], list[tuple[list[Cell], set[Cell]]]] = defaultdict(list)
+    circles: dict[frozenset[tuple[str, Formula]], list[_Circle]] = defaultdict(list)
     done: set[Cell] = set()
     for cell in areas:
         if cell in circular and cell not in done:
@@ -54,7 +81,7 @@ def check_circles(survey: Survey) -> list[Finding]:
             path = _shortest_circle(graph, cell)
             kind = frozenset((each.sheet, survey.book.sheets[each.sheet].formulas[each[1:]]) for each in path)
             circles[kind].append((path, members))
-    return [_finding(survey, alike) for alike in circles.values()]
+    return list(circles.values())
 
 
 def _value_refs(formula: Formula) -> set[Ref]:
@@ -141,7 +168,7 @@ def _shortest_circle(graph: Graph, start: Cell) -> list[Cell]:
     return path
 
 
-def _finding(survey: Survey, alike: list[tuple[list[Cell], set[Cell]]]) -> Finding:
+def _finding(survey: Survey, alike: list[_Circle]) -> Finding:
     book, path = survey.book, alike[0][0]
     first, sheet = path[0], book.sheets[path[0].sheet]
     cells = frozenset(cell[1:] for circle, _ in alike for cell in circle if cell.sheet == first.sheet)

@@ -49,7 +49,7 @@ class Consensus:
         self._settled: dict[tuple[Hashable, _Values], _Values] = {}
 
     def _shape(self, held: Held) -> Skeleton | None:
-        shape, votes = Counter(formula and skeleton(formula) for formula in held).most_common(1)[0]
+        shape, votes = Counter(skeleton(formula) if formula else None for formula in held).most_common(1)[0]
         return shape if votes >= self.quorum else None
 
     def _read(self, held: Held) -> list[tuple[Hashable, _Values]]:

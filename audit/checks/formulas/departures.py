@@ -7,7 +7,7 @@ from audit.checks.formulas.faults import Fault
 from audit.checks.formulas.layout import Content, Typed
 from audit.checks.formulas.meaning import same_meaning
 from audit.checks.formulas.survey import Survey
-from audit.results.findings import Rule
+from audit.results.findings import Rule, Severity
 from audit.words import number
 from audit.workbook.address import Box, Position
 from audit.workbook.formula import Formula
@@ -68,15 +68,19 @@ SHORT_RANGE = Rule(
 
 
 def first_difference(found: Formula, expected: Formula, box: Box) -> tuple[Position, Difference] | None:
-    """Where and how they differ. A stuck anchor is right in its first cell, so the last is tried too."""
-    for position in dict.fromkeys([(box.top, box.left), (box.bottom, box.right)]):
-        if not same_meaning(found, expected, *position):
-            return position, difference(found, expected, *position)
-    return None
+    """Where and how they differ. A stuck anchor is right in its first cell, and shows only in the last."""
+    seen = [
+        (position, difference(found, expected, *position))
+        for position in dict.fromkeys([box[:2], box[2:]])
+        if not same_meaning(found, expected, *position)
+    ]
+    if not seen:
+        return None
+    return seen[0] if seen[0][1].change is seen[-1][1].change else seen[-1]
 
 
 def departure(
-    survey: Survey, sheet: Sheet, box: Box, found: Content, expected: Formula, others: str, *, sure: bool
+    survey: Survey, sheet: Sheet, box: Box, found: Content, expected: Formula, others: str, severity: Severity
 ) -> Fault | None:
     """`others` names the cells that hold `expected`: `the 52 cells beside it`."""
     position = (box.top, box.left)
@@ -93,8 +97,9 @@ def departure(
         held = "is empty" if found is Typed.BLANK else f'holds the text "{sheet.values.get(position)}"'
         rule, says = GAP_IN_BLOCK, f"{held}, where {others} hold a formula."
     if survey.adds_up_alike(sheet, box, found, expected):
-        says, sure = f"{says} The result is the same today, but will not follow every change of input.", False
-    return Fault(rule, sheet, box, position, says, "error" if sure else "warning", expected)
+        says += " The result is the same today, but will not follow every change of input."
+        severity = "warning" if severity == "error" else severity
+    return Fault(rule, sheet, box, position, says, severity, expected)
 
 
 def _rule_for(how: Difference, position: Position) -> Rule:

@@ -68,7 +68,7 @@ def _replaced(
         return Difference(_moved(refs, row, column), f"reads {instead}", refs)
     if all(constant(a) is not None or constant(b) is not None for a, b in pairs) and len(pairs) <= 2:
         return Difference(Change.CONSTANT, f"uses {instead}")
-    if len(pairs) == 1 and found.refs:
+    if found.refs and (len(pairs) == 1 or (len(pairs) == 2 and len(have) > 4)):
         return Difference(Change.OPERATOR, f"uses {instead}".replace("(", ""))
     return None
 

@@ -61,7 +61,7 @@ def families(layouts: list[Layout]) -> list[list[Layout]]:
         else:
             group.append(profile)
     found: list[tuple[_Profile, list[_Profile]]] = []
-    for group in (group for groups in by_name.values() for group in groups):
+    for group in sorted((group for groups in by_name.values() for group in groups), key=len, reverse=True):
         typical = sorted(group, key=lambda profile: profile.skeletons.total())[len(group) // 2]
         alike = (
             members
@@ -100,5 +100,6 @@ def _labelled_alike(one: _Profile, other: _Profile) -> bool:
 
 
 def _calculate_alike(one: _Profile, other: _Profile) -> bool:
-    most = max(one.skeletons.total(), other.skeletons.total())
-    return most > 0 and (one.skeletons & other.skeletons).total() >= _SAME_FORMULAS * most
+    fewer, more = sorted((one.skeletons.total(), other.skeletons.total()))
+    shared = (one.skeletons & other.skeletons).total()
+    return shared >= _SAME_FORMULAS * fewer and 2 * shared > more

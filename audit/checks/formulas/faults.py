@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 from audit.checks.formulas.layout import Typed, transposed
+from audit.checks.formulas.pattern import SPACER
 from audit.checks.formulas.survey import Survey
 from audit.results.findings import SEVERITIES, Finding, Rule, Severity
-from audit.words import count
-from audit.workbook.address import Box, Position, a1
+from audit.words import count, listing
+from audit.workbook.address import Box, Position, a1, quote_sheet
 from audit.workbook.formula import Formula
 from audit.workbook.model import Sheet
 
 _FILL_REACH = 8
 """One formula found again within this many rows or columns, in line, was filled in the same stroke."""
+_COPIES = 3
+"""A finding at the same cells of this many more sheets came with the copying of a sheet."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Fault:
 @dataclass
 class _Cause:
     faults: list[Fault] = field(default_factory=list)
-    cells: dict[Position, Fault] = field(default_factory=dict)
+    cells: set[Position] = field(default_factory=set)
 
 
 def findings(survey: Survey, faults: Iterable[Fault]) -> list[Finding]:
@@ -46,7 +49,35 @@ def findings(survey: Survey, faults: Iterable[Fault]) -> list[Finding]:
     found = [
         _finding(survey, cause) for sheet in survey.layouts for cause in _causes(survey, by_sheet[sheet])
     ]
-    return sorted(found, key=lambda finding: SEVERITIES.index(finding.severity))
+    return sorted(_fewer(found), key=lambda finding: SEVERITIES.index(finding.severity))
+
+
+def _fewer(found: list[Finding]) -> Iterator[Finding]:
+    """One note of a rule for each sheet, and one finding for a slip that was copied with its sheet."""
+    notes: dict[tuple[str, str | None], list[Finding]] = defaultdict(list)
+    copies: dict[tuple[object, ...], list[Finding]] = defaultdict(list)
+    for finding in found:
+        if finding.severity == "note":
+            notes[finding.rule, finding.sheet].append(finding)
+        elif finding.severity == "error" and finding.repairs:
+            yield finding  # each has its own effect
+        else:
+            copies[finding.rule, finding.severity, finding.range].append(finding)
+    for first, *rest in notes.values():
+        more = f" Also doubtful on this sheet: {listing([each.range or '' for each in rest])}." * bool(rest)
+        note = replace(
+            first, message=first.message + more, key=first.sheet or "", cells=frozenset(), repairs={}
+        )
+        copies[first.rule, "note", first.range].append(note)
+    for first, *rest in copies.values():
+        if len(rest) < _COPIES:
+            yield from (first, *rest)
+        else:
+            sheets = listing([quote_sheet(each.sheet or "") for each in rest])
+            size = sum(each.size or 0 for each in (first, *rest))
+            yield replace(
+                first, message=f"{first.message} It is the same on {sheets}.", size=size, repairs={}
+            )
 
 
 def _causes(survey: Survey, faults: list[Fault]) -> list[_Cause]:
@@ -77,7 +108,7 @@ def _causes(survey: Survey, faults: list[Fault]) -> list[_Cause]:
     for index, fault in enumerate(faults):
         causes[root(index)].faults.append(fault)
     for position, index in owner.items():
-        causes[root(index)].cells[position] = faults[index]
+        causes[root(index)].cells.add(position)
     return sorted((cause for cause in causes.values() if cause.cells), key=lambda cause: min(cause.cells))
 
 
@@ -95,21 +126,26 @@ def _one_stroke(survey: Survey, one: Fault, other: Fault, touching: bool) -> boo
         return False
     if touching:
         return True
+    if one.box.size == 1 and max(other.box.top - one.box.bottom, other.box.left - one.box.right) > SPACER + 1:
+        return False
     layout = survey.layouts[one.sheet]
     held = layout.at(*one.example)
     in_line = one.box[::2] == other.box[::2] or transposed(one.box)[::2] == transposed(other.box)[::2]
-    return in_line and not isinstance(held, Typed) and held is layout.at(*other.example)
+    return (
+        in_line
+        and (held is Typed.DIGITS or not isinstance(held, Typed))
+        and held is layout.at(*other.example)
+    )
 
 
 def _finding(survey: Survey, cause: _Cause) -> Finding:
     lead = cause.faults[0]
     sheet, box, first = lead.sheet, Box.around(cause.cells), min(cause.cells)
     repairs: dict[Position, str | float] = {}
-    for position, fault in cause.cells.items():
+    for fault in reversed(cause.faults):
+        repairs |= fault.numbers
         if fault.expected:
-            repairs[position] = fault.expected.text(*position)
-        elif position in fault.numbers:
-            repairs[position] = fault.numbers[position]
+            repairs |= {at: fault.expected.text(*at) for at in fault.box.positions() if at in cause.cells}
     message = f"{a1(*lead.example)} {lead.says}"
     if len(cause.cells) > 1:
         message += f" This affects {count(len(cause.cells), 'cell')} in {box}."

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 from audit.checks.formulas.departures import WRONG_ANCHOR
 from audit.checks.formulas.faults import Fault
-from audit.checks.formulas.layout import Layout, Typed, number_in_text, overlap
+from audit.checks.formulas.idioms import is_year
+from audit.checks.formulas.layout import Typed, number_in_text
 from audit.checks.formulas.meaning import ARITHMETIC, from_tokens, tokens
 from audit.checks.formulas.survey import Read, Survey
 from audit.results.findings import Rule
@@ -62,7 +63,7 @@ def check_text_numbers(survey: Survey) -> Iterator[Fault]:
 def _text_number(survey: Survey, sheet: Sheet, box: Box) -> Fault | None:
     numbers = {at: number_in_text(str(sheet.values[at])) or 0.0 for at in box.positions()}
     first = box[:2]
-    if box.size > 1 and all(value in range(1800, 2301) for value in numbers.values()):
+    if box.size > 1 and all(map(is_year, numbers.values())):
         return None
     for read in survey.readers(sheet, box):
         used = functions(read.formula)
@@ -85,25 +86,22 @@ def _text_number(survey: Survey, sheet: Sheet, box: Box) -> Fault | None:
     return None
 
 
-def _filled(layout: Layout, box: Box) -> int:
-    return sum(shared.size for block in layout.within(box) if (shared := overlap(block.box, box)))
-
-
 def check_blanks(survey: Survey) -> Iterator[Fault]:
     blank: dict[Sheet, dict[Position, Read]] = defaultdict(dict)
     for read in survey.reads:
         if read.ref.is_range or min(read.reach) < 1 or functions(read.formula) & _EXPECT_BLANKS:
             continue
-        filled = _filled(survey.layouts[read.source], read.reach)
+        filled = survey.layouts[read.source].filled(read.reach)
         slipped = _slipped(survey, read)
         if slipped:
             yield slipped
         elif filled < read.reach.size and (operators := _operators(read)):
             empty = [at for at in read.reach.positions() if at not in read.source.used]
-            if operators - {"+", "-"} and filled >= _FULL * read.reach.size:
-                yield from _holes(survey, read, empty)
-            else:
-                for at in empty:
+            is_full = operators - {"+", "-"} and filled >= _FULL * read.reach.size
+            for at in empty:
+                if is_full and (hole := _hole(survey, read, at)):
+                    yield hole
+                else:
                     blank[read.source].setdefault(at, read)
     for sheet, readers in blank.items():
         first = min(readers)
@@ -113,15 +111,18 @@ def check_blanks(survey: Survey) -> Iterator[Fault]:
         yield Fault(READS_BLANK, sheet, Box(*first, *first), first, says, "note")
 
 
-def _holes(survey: Survey, read: Read, empty: list[Position]) -> Iterator[Fault]:
-    for at in empty:
-        reader = read.reader_of(at)
-        others = [ref for ref in read.formula.refs if ref != read.ref]
-        if not others or survey.fits(
-            read.home, Formula(("",) * (len(others) + 1), tuple(others)), reader[1:]
-        ):
-            says = f"is empty, where the cells around it hold figures, and {reader} takes it as zero."
-            yield Fault(READS_BLANK, read.source, Box(*at, *at), at, says, "warning")
+def _hole(survey: Survey, read: Read, at: Position) -> Fault | None:
+    """An empty factor with figures on two sides, whose fellow factors are all there."""
+    row, column = at
+    sides = [(row - 1, column), (row + 1, column), (row, column - 1), (row, column + 1)]
+    if sum(read.reach.holds(*side) and side in read.source.used for side in sides) < 2:
+        return None
+    reader = read.reader_of(at)
+    others = tuple(ref for ref in read.formula.refs if ref != read.ref)
+    if others and not survey.fits(read.home, Formula(("",) * (len(others) + 1), others), reader[1:]):
+        return None
+    says = f"is empty, where the cells around it hold figures, and {reader} takes it as zero."
+    return Fault(READS_BLANK, read.source, Box(*at, *at), at, says, "warning")
 
 
 def _slipped(survey: Survey, read: Read) -> Fault | None:

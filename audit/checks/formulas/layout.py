@@ -6,7 +6,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator
 from enum import Enum
-from itertools import chain
+from itertools import chain, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -99,6 +99,10 @@ class Layout:
         runs = self.line(row, column, across=True)
         index = bisect_left(runs, column, key=STOP)
         return runs[index].content if index < len(runs) and runs[index].start <= column else Typed.BLANK
+
+    def filled(self, box: Box) -> int:
+        """The number of cells in use."""
+        return sum(shared.size for block in self.within(box) if (shared := overlap(block.box, box)))
 
     def within(self, box: Box) -> Iterator[Block]:
         """Each block that `box` touches, once and whole."""
@@ -206,7 +210,7 @@ def _bands(blocks: list[Block], across: bool) -> list[Band]:
     )
     cuts = sorted({edge for box, _ in spans for edge in (box.top, box.bottom + 1)})
     number = {cut: index for index, cut in enumerate(cuts)}
-    bands = [Band(cut, after - 1, [], []) for cut, after in zip(cuts, cuts[1:], strict=False)]
+    bands = [Band(cut, after - 1, [], []) for cut, after in pairwise(cuts)]
     for box, block in spans:
         run = Run(box.left, box.right, block.content)
         for band in bands[number[box.top] : number[box.bottom + 1]]:

@@ -146,6 +146,11 @@ def summands(formula: Formula, row: int, column: int) -> dict[tuple[str, int, in
     return {cell: n for cell, n in times.items() if n}
 
 
+def is_link(formula: Formula) -> bool:
+    """Whether it only copies one cell."""
+    return len(tokens(formula)) == len(formula.refs) == 1
+
+
 def is_total(formula: Formula) -> bool:
     """Whether it aggregates a range, or adds several cells."""
     added = as_sum(formula)

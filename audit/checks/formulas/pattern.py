@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from audit.checks.formulas.layout import Content, Layout, Run, Typed, transposed
@@ -27,7 +28,7 @@ class Suspect(NamedTuple):
     support: int
     """The cells of the line that hold `expected`."""
     odd: int
-    """The cells among those that hold something else."""
+    """The cells among those that are typed, or that hold other formulas, as the suspect does."""
     touching: bool
     """No empty cell parts it from the run."""
 
@@ -134,12 +135,14 @@ def _around(line: list[Run], chain: list[int], formula: Formula) -> Iterator[_Od
     support = sum(line[index].length for index in chain)
     if support < 2:
         return
-    stretches = [line[before + 1 : after] for before, after in zip(chain, chain[1:], strict=False)]
-    odd = sum(run.length for stretch in stretches for run in stretch if not _is_empty(run))
+    stretches = [line[before + 1 : after] for before, after in pairwise(chain)]
+    odd: Counter[type] = Counter()
+    for run in (run for stretch in stretches for run in stretch if not _is_empty(run)):
+        odd[type(run.content)] += run.length
     for stretch in stretches:
         touching = len(stretch) == 1 or all(run.content is not Typed.BLANK for run in stretch)
         for run in stretch:
-            yield _Odd(run, formula, "inside", support, odd, touching)
+            yield _Odd(run, formula, "inside", support, odd[type(run.content)], touching)
     ends: tuple[tuple[Place, int, int], ...] = (("before", chain[0], -1), ("after", chain[-1], 1))
     for place, end, step in ends:
         if end + step < 0:
@@ -147,11 +150,11 @@ def _around(line: list[Run], chain: list[int], formula: Formula) -> Iterator[_Od
         run = line[end + step]
         if run.content is Typed.BLANK:
             at = run.start if step > 0 else run.stop
-            yield _Odd(Run(at, at, Typed.BLANK), formula, place, support, odd, True)
+            yield _Odd(Run(at, at, Typed.BLANK), formula, place, support, odd.total(), True)
         if not _is_empty(run):
-            yield _Odd(run, formula, place, support, odd, True)
+            yield _Odd(run, formula, place, support, odd[type(run.content)], True)
         elif run.length <= SPACER and 0 <= end + 2 * step < len(line) and not _is_empty(line[end + 2 * step]):
-            yield _Odd(line[end + 2 * step], formula, place, support, odd, False)
+            yield _Odd(line[end + 2 * step], formula, place, support, odd.total(), False)
 
 
 def _is_empty(run: Run) -> bool:

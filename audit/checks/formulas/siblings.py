@@ -9,11 +9,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from audit.checks.formulas.consensus import Consensus, Held
-from audit.checks.formulas.departures import departure, first_difference
-from audit.checks.formulas.families import stem
+from audit.checks.formulas.departures import BROKEN_PATTERN, departure, first_difference
+from audit.checks.formulas.families import period, stem
 from audit.checks.formulas.faults import Fault
+from audit.checks.formulas.idioms import is_year
 from audit.checks.formulas.layout import Content, Layout, Typed, overlap
-from audit.checks.formulas.meaning import tokens
+from audit.checks.formulas.meaning import is_total, tokens
 from audit.checks.formulas.survey import Survey
 from audit.results.findings import Rule
 from audit.workbook.address import Box, Position, quote_sheet
@@ -87,6 +88,8 @@ def _judged(
     sheet, first = layout.sheet, box[:2]
     if found in (Typed.ARRAY, Typed.TEXT, Typed.MARK) or not _labelled_alike(survey, layout, model, box):
         return None
+    if found is Typed.NUMBER and is_year(sheet.values[first]) and is_year(model.sheet.values.get(first)):
+        return None
     others = f"{quote_sheet(model.sheet.name)} and most sheets like it"
     if expected is None:
         says = f"does not hold the kind of formula that {others} hold there."
@@ -97,21 +100,23 @@ def _judged(
         return None
     if isinstance(found, Formula) and _follows_a_move(survey, layout, model, box, found, expected):
         return None
-    if found is Typed.BLANK and not layout.line(*first, across=True):
+    if found is Typed.BLANK and not is_total(expected) and next(survey.readers(sheet, box), None) is None:
         return None
-    fault = departure(survey, sheet, box, found, expected, others, sure=False)
-    return fault and replace(fault, rule=UNLIKE_SIBLINGS)
+    fault = departure(survey, sheet, box, found, expected, others, "warning")
+    return replace(fault, rule=UNLIKE_SIBLINGS) if fault and fault.rule is BROKEN_PATTERN else fault
 
 
 def _labelled_alike(survey: Survey, layout: Layout, model: Layout, box: Box) -> bool:
-    """Whether the two sheets are still in line here. Years in labels may differ, but ages may not."""
+    """Whether the two sheets are in line here. Titles may differ, and so may years on sheets for periods."""
+    name = layout.sheet.name
+
+    def alike(own: str, theirs: str) -> bool:
+        by_period = period(name) is not None and _YEAR.sub("", own) == _YEAR.sub("", theirs)
+        return own == theirs or by_period or (bool(stem(name)) and stem(name) in stem(own))
+
     return all(
-        own == theirs or (stem(own) == stem(theirs) and bool(_YEAR.search(own)))
+        all(map(alike, survey.labels(layout.sheet, corner), survey.labels(model.sheet, corner)))
         for corner in (box[:2], box[2:])
-        for own, theirs in zip(
-            survey.labels(layout.sheet, corner), survey.labels(model.sheet, corner), strict=True
-        )
-        if own not in layout.sheet.name or not own
     )
 
 

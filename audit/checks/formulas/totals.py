@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from audit.checks.formulas.departures import SHORT_RANGE
 from audit.checks.formulas.faults import Fault
+from audit.checks.formulas.idioms import TOTAL_LABEL, is_year
 from audit.checks.formulas.layout import Content, Layout, Typed
 from audit.checks.formulas.meaning import aggregated_range, as_sum, from_tokens, is_total, tokens
-from audit.checks.formulas.neighbours import TOTAL_LABEL
 from audit.checks.formulas.pattern import SPACER, along, totals_its_line
 from audit.checks.formulas.survey import Survey
 from audit.results.findings import Rule
@@ -39,8 +39,6 @@ LOOSE_RANGE = Rule(
     bad="A1 holds Rural; B2:B4 holds 10; B5 holds =SUM(B1:B4)",
     good="A1 holds Rural; B2:B4 holds 10; B5 holds =SUM(B2:B4)",
 )
-
-_YEARS = range(1800, 2301)
 
 
 class _Total(NamedTuple):
@@ -88,7 +86,7 @@ def check_totals(survey: Survey) -> Iterator[Fault]:
             total = _as_total(layout, box, formula)
             fault = _counted_twice(layout, box, formula)
             if total and not fault:
-                fault = _stops_short(survey, total) or _reaches_outside(survey, total)
+                fault = _stops_short(survey, total) or _reaches_outside(total)
             if fault:
                 yield fault
 
@@ -150,9 +148,7 @@ def _extended(survey: Survey, total: _Total, end: int, step: int) -> int:
         if total.cell(after) in sheet.dates or isinstance(sheet.values.get(total.cell(after)), str):
             break
         label = survey.labels(sheet, total.cell(after))[total.across]
-        if TOTAL_LABEL.search(label) or (
-            value in _YEARS and not towards_total and content is Typed.NUMBER and not ages
-        ):
+        if TOTAL_LABEL.search(label) or (is_year(value) and not towards_total and not ages):
             break
         same_list = ages and _is_age(survey, total, after)
         typed_list = content is held and (towards_total or _same_wording(survey, total, end, label))
@@ -185,48 +181,36 @@ def _added_elsewhere(survey: Survey, total: _Total, place: int) -> bool:
     return False
 
 
-def _reaches_outside(survey: Survey, total: _Total) -> Fault | None:
-    layout, sheet = total.layout, total.layout.sheet
+def _reaches_outside(total: _Total) -> Fault | None:
+    layout = total.layout
     if tokens(total.formula)[0] not in ("SUM(", "AVERAGE("):
         return None
-    lines = survey.layouts[sheet].within(
-        Box.around([total.beside(total.start)[:2], total.beside(total.stop)[2:]])
+    outside = [place for place in (total.start, total.stop) if _is_bare(layout, total, place)]
+    added = Box.around([total.beside(total.start)[:2], total.beside(total.stop)[2:]])
+    figures = (
+        [block.box for block in layout.within(added) if block.content is not Typed.TEXT] if outside else []
     )
-    spans = [
-        (block.box.left, block.box.right) if total.across else (block.box.top, block.box.bottom)
-        for block in lines
-        if block.content not in (Typed.TEXT,)
-    ]
-    if not spans:
+    if not figures:
         return None
-    start, stop = max(total.start, min(s for s, _ in spans)), min(total.stop, max(s for _, s in spans))
-    outside = [
-        place
-        for place, inner in ((total.start, start), (total.stop, stop))
-        if place != inner and _is_bare(layout, total, place)
-    ]
-    if not outside:
+    whole = Box.around(corner for box in figures for corner in (box[:2], box[2:]))
+    first, last = (whole.left, whole.right) if total.across else (whole.top, whole.bottom)
+    start = max(total.start, first) if total.start in outside else total.start
+    stop = min(total.stop, last) if total.stop in outside else total.stop
+    if (start, stop) == (total.start, total.stop):
         return None
-    start = start if total.start in outside else total.start
-    stop = stop if total.stop in outside else total.stop
     says = (
-        f"reads {total.stretch(total.start, total.stop)}, but its figures fill only {total.stretch(start, stop)}. "
-        f"The result is right as long as {listing([a1(*total.cell(place)) for place in outside])} "
-        f"{'holds' if len(outside) == 1 else 'hold'} no number."
+        f"reads {total.stretch(total.start, total.stop)}, but its figures fill only "
+        f"{total.stretch(start, stop)}. The result is right as long as the rest holds no number."
     )
-    return Fault(
-        LOOSE_RANGE, sheet, total.box, total.cell(total.at), says, "warning", total.over(start, stop)
-    )
+    position = total.cell(total.at)
+    return Fault(LOOSE_RANGE, layout.sheet, total.box, position, says, "warning", total.over(start, stop))
 
 
 def _is_bare(layout: Layout, total: _Total, place: int) -> bool:
-    """Whether the table has no figure at all in that row or column."""
-    first, last = (total.box.top, total.box.bottom) if total.across else (total.box.left, total.box.right)
-    return not any(
-        run.content in (Typed.NUMBER, Typed.MARK) or isinstance(run.content, Formula)
-        for run in layout.line(*total.cell(place), not total.across)
-        if run.stop >= first and run.start <= last + SPACER
-    )
+    """Whether that whole row or column holds only text, but for the number of a heading."""
+    runs = layout.line(*total.cell(place), not total.across)
+    numbered = len(runs) > 1 and runs[0].length == 1
+    return all(run.content is Typed.TEXT for run in runs[numbered:])
 
 
 def _counted_twice(layout: Layout, box: Box, formula: Formula) -> Fault | None:
@@ -246,7 +230,8 @@ def _counted_twice(layout: Layout, box: Box, formula: Formula) -> Fault | None:
     if not twice:
         return None
     names = listing([a1(*at) for at in twice], 4)
-    says = f"adds the {'subtotal' if len(twice) == 1 else 'subtotals'} in {names} as well as the cells behind {'it' if len(twice) == 1 else 'them'}."
+    plural = "s" * (len(twice) > 1)
+    says = f"adds both the subtotal{plural} in {names} and the cells that make up the subtotal{plural}."
     row, column = position
     taken_off: list[str | Ref] = []
     for at in twice:

@@ -1,4 +1,4 @@
-"""What makes a workbook hard to trust without making it wrong: hidden parts, constants, manual calculation."""
+"""What makes a sound workbook hard to trust: hidden parts, constants, manual calculation."""
 
 from __future__ import annotations
 
@@ -131,7 +131,7 @@ def check_constants(survey: Survey, reported: list[Finding]) -> Iterator[Finding
         sheet, box = uses[value][0]
         names = list(dict.fromkeys(quote_sheet(each.name) for each, _ in uses[value]))
         yield CONSTANT_IN_FORMULA.finding(
-            f"The number {value:.15g} is typed inside {count(sizes[value], 'formula')} on {listing(names, 4)}.",
+            f"{value:.15g} is typed inside {count(sizes[value], 'formula')} on {listing(names, 4)}.",
             key=f"{value:.15g}",
             workbook=survey.book.name,
             sheet=sheet.name,
@@ -140,7 +140,8 @@ def check_constants(survey: Survey, reported: list[Finding]) -> Iterator[Finding
             formula=sheet.formula_text(box.top, box.left),
         )
     if rest := ranked[_MOST_CONSTANTS:]:
-        message = f"Less used numbers are typed inside formulas too: {listing([f'{value:.15g}' for value in rest])}."
+        numbers = listing([f"{value:.15g}" for value in rest])
+        message = f"Other numbers are typed inside fewer formulas: {numbers}."
         yield CONSTANT_IN_FORMULA.finding(
             message, key="others", workbook=survey.book.name, size=float(len(rest))
         )

@@ -1,0 +1,45 @@
+"""What sound workbooks do, and must not be told off for."""
+
+import pytest
+
+from tests.formulas.examples import alarms
+
+AGES = "0-4, 5-9, 10-14, 15-19, 20-24, 25-29, 30-34, 35+"
+YEARS = "2010, 2015, 2020, 2025, 2030, 2035, 2040, 2045, 2050"
+
+IDIOMS = {
+    "life table": f"A1:E1 lists Age, qx, lx, Lx, Tx; A2:A9 lists {AGES}; B2:B9 holds 0.1; C2 holds 100000; "
+    "C3:C9 holds =C2*(1-B2); D2:D8 holds =(C2+C3)*2.5; D2 holds =C3*5+(C2-C3)*0.3; D9 holds =C9/B9; "
+    "E2:E8 holds =E3+D2; E9 holds =D9",
+    "open age group": f"A1:A8 lists {AGES}; B1:K8 holds 5; M2:Q7 holds =B1*G1; M8:Q8 holds =B7*G7+B8*G8",
+    "sexes stacked": "A1:A14 lists 0, 5, 10, 20, 40, 60, 85, 0, 5, 10, 20, 40, 60, 85; B1:C14 holds 5; "
+    "D2:D13 holds =C2/B1; D7 holds =C7/(B6+B7); D8 holds =C8/B10; D14 holds =C14/(B13+B14)",
+    "base year": f"B1:J1 lists {YEARS}; B2 holds 500; C2:J2 holds =B2*(1+C3); B3:J3 holds 0.01",
+    "history, then forecast": f"B1:J1 lists {YEARS}; B2:J3 holds 5; B4:D4 holds 10; E4:J4 holds =E2+E3",
+    "totals both ways": "A1:F6 holds 5; G1:G7 holds =SUM(A1:F1); A7:F7 holds =SUM(A1:A6)",
+    "grand total of the whole table": "A1:F6 holds 5; G1:G6 holds =SUM(A1:F1); A7:F7 holds =SUM(A1:A6); "
+    "G7 holds =SUM(A1:F6)",
+    "ratio across a total row": "A1:C6 holds 5; E1:H6 holds 5; A7:H7 holds =SUM(A1:A6); D1:D7 holds =C1/B1",
+    "ratios have no total": "A1:H6 holds 5; D1:D6 holds =C1/B1; A7:C7 holds =SUM(A1:A6); E7:H7 holds =SUM(E1:E6)",
+    "subtotals in a column": "A1:B11 holds 5; C1:C11 holds =A1*B1; A6:C6 holds =SUM(A1:A5)",
+    "counts and shares by turns": "A1:F5 holds 5; B1:B5 holds =A1/A$6; D1:D5 holds =C1/C$6; "
+    "F1:F5 holds =E1/E$6; A6:F6 holds =SUM(A1:A5)",
+    "staircase of cohorts": "A1:F6 holds 5; H1:M1 holds =A1*2; H2:L2 holds =A2*2; H3:K3 holds =A3*2; "
+    "H4:J4 holds =A4*2; H5:I5 holds =A5*2",
+    "another spelling": "A1:B9 holds 5; C1:C9 holds =A1+B1; C3 holds =+B3 + $A$3; C5 holds =SUM(A5:B5); "
+    "C7 holds =(S!A7+B7)",
+    "factors in another order": "A1:B9 holds 5; C1:C9 holds =A1*B1*0.5; C4 holds =50%*B4*A4",
+    "broad age groups": f"A1:A8 lists {AGES}; B1:B8 holds 5; A9:A10 lists Under 25, 25+; B9 holds =SUM(B1:B5); "
+    "B10 holds =SUM(B6:B8)",
+    "a year heads the column": "B1 holds 2020; B2:B8 holds 5; B9 holds =SUM(B2:B8)",
+    "running total": "A1:A9 holds 5; B1 holds =A1; B2:B9 holds =B1+A2; C1:C9 holds =SUM(A$1:A1)",
+    "codes as text": 'A1:A3 lists "38001", "38003", "38005"; B1:B3 holds 5; C1 holds =VLOOKUP(A2,A1:B3,2,0)',
+    "areas in another order": "R!A1:H1 lists A, B, C, E, D, F, G, H; R!A2:H5 holds 5; "
+    "A1:H1 lists A, B, C, D, E, F, G, H; A2:H5 holds =R!A2; D2:D5 holds =R!E2; E2:E5 holds =R!D2",
+    "a gap for a chart": "A1 holds =NA(), giving #N/A; A2 holds =A1*2, giving #N/A",
+}
+
+
+@pytest.mark.parametrize("example", IDIOMS.values(), ids=IDIOMS)
+def test_an_idiom_raises_no_alarm(example):
+    assert alarms(example) == []

@@ -1,0 +1,27 @@
+import json
+
+import pytest
+
+from audit.workbook.load import load_workbook
+from tests.formulas.examples import alarms
+
+
+@pytest.mark.parametrize("name", ["base_as_documented.xlsx", "counties_linked.xlsx"])
+def test_a_sound_reconstruction_raises_no_alarm(shared, name):
+    assert alarms(load_workbook(shared / "sdc-2024/workbooks" / name)) == []
+
+
+def test_the_planted_faults_are_found_at_their_cells(shared):
+    folder = shared / "sdc-2024/workbooks"
+    planted = json.loads((folder / "base_with_faults.json").read_text(encoding="utf-8"))
+    wanted = [(each["sheet"], each["range"]) for each in planted if each["kind"] != "survival_above_one"]
+    found = alarms(load_workbook(folder / "base_with_faults.xlsx"))
+    assert sorted((finding.sheet, finding.range) for finding in found) == sorted(wanted)
+    assert all(finding.repairs for finding in found)
+
+
+def test_real_demography_workbooks_raise_only_their_three_rounding_plugs(shared):
+    """Each subtracts 0.001 or 0.002 from one age group's share."""
+    paths = sorted((shared / "real-workbooks/demography").glob("*.xls[xm]"))
+    found = {(each.sheet, each.range) for path in paths for each in alarms(load_workbook(path))}
+    assert found == {("Table 12.1", "C12"), ("Table 12.2", "E13"), ("Table 12.2", "F18")}
