@@ -10,9 +10,9 @@ from audit.demography.cohort import Array
 from audit.demography.valid import ratio
 from audit.explain.inference.rounding import rounding_of
 from audit.mapping.mapped import Block, MappedProjection
+from audit.mapping.terms import Terms
 from audit.results.findings import Finding, Rule
 from audit.tables.align import place_of
-from audit.words import count, listing
 from audit.workbook.address import Box
 
 Mask = NDArray[np.bool_]
@@ -55,10 +55,9 @@ def gap_findings(
     findings = []
     for cells, slip in _causes(gaps, slips or {}):
         table, held = gaps.block.table, gaps.block.table.values
-        worst = np.unravel_index(np.where(cells, np.abs(held - gaps.expected), 0).argmax(), held.shape)
-        worst = tuple(map(int, worst))
+        worst = tuple(np.argwhere(cells)[np.abs(held - gaps.expected)[cells].argmax()].tolist())
         figures = f"{_figure(held[worst])} against {_figure(gaps.expected[worst])}"
-        where, size = _where(gaps.block, cells), int(cells.sum())
+        where, size = Terms(projection).words(gaps.block, cells), int(cells.sum())
         if size == 1:
             message = f"One of the {what} differs from {basis}: {figures} for {where}."
         else:
@@ -68,7 +67,7 @@ def gap_findings(
                 f"The widest gap is {figures}, for {place_of(table, worst)}."
             )
         details = {
-            "key": f"{what}: {where}",
+            "key": f"{what}: {where.partition(' (')[0]}",
             "where": where,
             "size": size,
             "expected": _figure(gaps.expected[worst]) if size == 1 else None,
@@ -122,19 +121,6 @@ def _scaled(gaps: Gaps) -> dict[str, Array]:
 def _span(cells: Mask) -> Mask:
     """Every age of the areas and sexes that `cells` touch."""
     return np.broadcast_to(cells.any(axis=-1, keepdims=True), cells.shape)
-
-
-def _where(block: Block, cells: Mask) -> str:
-    parts = []
-    for (dim, labels), own in zip(block.table.axes.items(), np.nonzero(cells), strict=True):
-        names = [labels[at] for at in np.unique(own)]
-        if len(names) <= 3 and (len(names) < len(labels) or len(names) == 1):
-            parts.append(listing(names))
-        elif dim != "sex":
-            parts.append(
-                ("all " if len(names) == len(labels) else "") + count(len(names), dim.replace("_", " "))
-            )
-    return ", ".join(parts)
 
 
 def _located(projection: MappedProjection, gaps: Gaps, cells: Mask) -> dict[str, object]:

@@ -147,8 +147,10 @@ class RateReader:
         return self.axes[AGE][wanted[0] : wanted[-1] + 1]
 
     def _note_absent(self, absent: np.ndarray) -> None:
-        whole = absent.all(axis=(0, 2))
-        periods = [period for period, none in zip(self.periods, whole.all(axis=0), strict=True) if none]
+        whole = np.asarray(absent.all(axis=(0, 2)))
+        periods = [
+            period for period, none in zip(self.periods, np.all(whole, axis=0).tolist(), strict=True) if none
+        ]
         parts = [
             f"{SEXES[sex]}s in {self.periods[at]}" for sex, at in np.argwhere(whole & ~whole.all(axis=0))
         ]

@@ -74,7 +74,8 @@ def _population_rows(projection: Projection) -> Iterator[list[Entry]]:
     table = projection.population
     labels = list(product(*(table.axes[dim] for dim in (SEX, AGE, YEAR))))
     for level, name, values in _by_level(table, projection.inputs.regions):
-        yield from ([level, name, *own, n] for own, n in zip(labels, values.ravel().tolist(), strict=True))
+        for own, people in zip(labels, values.ravel().tolist(), strict=True):
+            yield [level, name, *own, people]
 
 
 def _sensitivity_rows(projection: Projection) -> list[list[Entry]]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from audit.demography.cohort import Array, project_steps
 from audit.errors import InputError
 from audit.files import StrPath
 from audit.mapping.folder import read_inputs
@@ -89,23 +90,28 @@ def project(
 
 def tabulate(inputs: Inputs) -> tuple[Table, Table]:
     """The population and the components of change."""
-    steps = inputs.steps()
-    people = np.stack([inputs.base_population, *(step.population for step in steps)], axis=-1)
-    totals = people.sum(axis=(1, 2))
-    periods = []
-    for at, step in enumerate(steps):
-        start, births = totals[:, at], step.births.sum(axis=1)
-        natural = step.natural_growth.sum(axis=(1, 2)) - start
-        moved, adjusted = step.migration.sum(axis=(1, 2)), step.adjustments.sum(axis=(1, 2))
-        periods.append([start, births, births - natural, natural, moved, adjusted, totals[:, at + 1]])
+    people = np.empty((len(inputs.years), *inputs.base_population.shape))
+    people[0], periods = inputs.base_population, []
+    for at, step in enumerate(project_steps(inputs.base_population, inputs.rates, inputs.method)):
+        people[at + 1] = step.population
+        start, births = _by_area(people[at]), step.births[:, 0] + step.births[:, 1]
+        natural = _by_area(step.natural_growth) - start
+        moved, adjusted = _by_area(step.migration), _by_area(step.adjustments)
+        periods.append([start, births, births - natural, natural, moved, adjusted, _by_area(step.population)])
     years = tuple(map(str, inputs.years))
     return (
-        Table({AREA: inputs.areas, SEX: SEXES, AGE: inputs.ages, YEAR: years}, people),
+        Table({AREA: inputs.areas, SEX: SEXES, AGE: inputs.ages, YEAR: years}, np.moveaxis(people, 0, -1)),
         Table(
             {AREA: inputs.areas, PERIOD: inputs.periods, COMPONENT: COMPONENTS},
             np.moveaxis(np.array(periods), -1, 0),
         ),
     )
+
+
+def _by_area(people: Array) -> Array:
+    """The sum over sex and age. On such short axes einsum is several times as fast as sum."""
+    totals: Array = np.einsum("...sa->...", people)
+    return totals
 
 
 def _doubts(inputs: Inputs, population: Table, mapping: MappingFile) -> Iterator[str]:

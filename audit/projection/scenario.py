@@ -151,7 +151,7 @@ def _cells(inputs: Inputs, chosen: _Cells, place: str) -> Array:
                 f"{chosen.ages!r} is not a run of the age groups {listing(inputs.ages)}", None, place
             )
         ages[: firsts.index(span.first)] = ages[lasts.index(span.last) + 1 :] = False
-    return (areas[:, None, None] & sexes[:, None] & ages).astype(np.float64)
+    return np.asarray(areas[:, None, None] & sexes[:, None] & ages, dtype=np.float64)
 
 
 def _among(labels: list[str], wanted: str | list[str], kind: str, place: str) -> list[bool]:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from audit.errors import InputError
+from audit.mapping.apply import choose_mapping
 from audit.mapping.folder import is_inputs_folder
 from audit.projection.project import project
 from audit.tables.align import sum_of_the_others
@@ -18,8 +19,9 @@ from audit.tables.labels import parse_year
 from audit.tables.publication import read_publication
 from audit.tables.rows import read_rows
 from audit.tables.table import AGE, AREA, SEX, SEXES, TOTAL, VALUE, YEAR, Table
+from audit.workbook.load import load_workbook
 
-_LEVELS = ((), (AREA,), (AGE,), (AREA, AGE))
+_LEVELS: tuple[tuple[str, ...], ...] = ((), (AREA,), (AGE,), (AREA, AGE))
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +78,14 @@ def read_series(path: Path, areas: Collection[str] = (), year: int | None = None
 
 def _workbook_population(path: Path) -> Table | None:
     """The stored populations of a workbook that a mapping fits."""
-    return None
+    mapped = choose_mapping(load_workbook(path))
+    if mapped is None or not mapped.populations:
+        return None
+    years = sorted(mapped.populations)
+    tables = [mapped.populations[year].table for year in years]
+    axes = {**tables[0].axes, YEAR: tuple(map(str, years))}
+    table = Table(axes, np.stack([own.values for own in tables], axis=-1), codes=mapped.mapping.areas.fips)
+    return table.sum(*mapped.mapping.dimensions.keys() & axes.keys())
 
 
 def _levels(table: Table, path: Path) -> dict[tuple[str, ...], Table]:

@@ -151,11 +151,12 @@ def _years_covered(births: Table) -> list[int]:
 
 
 def _groups(ages: Sequence[str], step_years: int) -> list[str]:
-    """The file's age groups, with those narrower than a step merged: 15-17 and 18-19 become 15-19."""
+    """The file's age groups, with the narrow ones merged: 15-17 and 18-19 become 15-19."""
     groups, first = [], years_of(ages[0]).start
     for age in ages:
         stop = years_of(age).stop
-        if stop % step_years == 0 or age == ages[-1]:
+        width = 1 if step_years == len(years_of(age)) == 1 else max(step_years, 5)
+        if stop % width == 0 or age == ages[-1]:
             groups.append(str(AgeGroup(first, stop - 1)))
             first = stop
     return groups

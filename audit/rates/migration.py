@@ -86,7 +86,7 @@ def population_series(
 
 def rates_from(series: Sequence[tuple[str, Table]], survival: Table, method: ResidualMethod) -> Rebuilt:
     axes, labels = series[0][1].axes, [label for label, _ in series]
-    mothers = np.array([group.first in _MOTHERS for group in age_groups(axes[AGE])])
+    mothers = [group.first in _MOTHERS for group in age_groups(axes[AGE])]
     rates = []
     for (_, start), (_, end) in pairwise(series):
         residual = residual_migration(start.values, end.values, survival.values, method)
@@ -115,7 +115,7 @@ def rates_from(series: Sequence[tuple[str, Table]], survival: Table, method: Res
     )
 
 
-def _child_rates(end: Array, migrants: Array, mothers: Array) -> Array:
+def _child_rates(end: Array, migrants: Array, mothers: list[bool]) -> Array:
     """Half of the children that migrant women have at the end were born before the move."""
     moved = ratio(np.nansum(migrants[:, 1, mothers], axis=-1), end[:, 1, mothers].sum(axis=-1)) / 2
     return ratio(moved, 1 - moved)[:, None]

@@ -11,6 +11,7 @@ from audit.tables.labels import AgeGroup, age_of_cell, is_total, parse_sex
 from audit.tables.numbers import is_number
 from audit.tables.rows import Rows
 from audit.tables.table import AGE, SEX, TOTAL
+from audit.words import count
 
 _SYMBOL = re.compile(r"[n15]?[ _]?([qltem])[ _]?\(?x(?:,n)?\)?", re.IGNORECASE)
 _WORDS = {
@@ -100,15 +101,19 @@ def _columns(rows: Rows) -> dict[str, int]:
 def _read(rows: Rows, sex: str | None, columns: dict[str, int]) -> PrintedLifeTable:
     at = next((at for at, heading in enumerate(rows.header) if dimension_of(heading) == AGE), None)
     at = at if at is not None else int(rows.find(SEX) == 0)
-    groups = []
+    groups: list[AgeGroup] = []
+    gaps = set()
     for row in rows.rows:
         age = _age(row.cells[at])
         if age is None:
             raise rows.error(f"'{row.cells[at]}' is not an age; write it as 5-6, 5-9 or 5", row)
         if groups and age.first <= groups[-1].first:
             raise rows.error(f"age '{row.cells[at]}' is out of order; give one life table for each sex", row)
-        if groups and groups[-1].last not in (groups[-1].first, age.first, age.first - 1):
-            raise rows.error(f"a row is missing between ages {groups[-1]} and {age}", row)
+        if groups and (before := groups[-1]).last != before.first:
+            # Labels either share their ends (5-10, 10-15) or do not (5-9, 10-14), all the way down.
+            gaps.add(age.first - (before.last or 0))
+            if gaps not in ({0}, {1}):
+                raise rows.error(f"a row is missing between ages {before} and {age}", row)
         groups.append(age)
     figures = {
         name: rows.numbers(column, counts=name in ("lx", "Lx", "Tx")) for name, column in columns.items()
@@ -117,9 +122,22 @@ def _read(rows: Rows, sex: str | None, columns: dict[str, int]) -> PrintedLifeTa
     for name in figures.keys() & {"lx", "Lx"} - complete.keys():
         blank = next(row for row, value in zip(rows.rows, figures[name], strict=True) if isnan(value))
         raise rows.error(f"the cell under '{rows.header[columns[name]]}' is empty", blank)
+    if complete.keys() >= {"lx", "Lx"}:
+        _require_person_years_in_bounds(rows, groups, complete["lx"], complete["Lx"])
     last = groups[-1]
     ends_open = last.last is None or complete.get("qx", [0.0])[-1] == 1 or last.first >= 100
     return PrintedLifeTable(rows, sex, [group.first for group in groups], complete, ends_open)
+
+
+def _require_person_years_in_bounds(
+    rows: Rows, ages: list[AgeGroup], alive: list[float], years: list[float]
+) -> None:
+    """A row's years lie between those of its last survivors and those of its first, within rounding."""
+    for at, row in enumerate(rows.rows[:-1]):
+        width, rounding = ages[at + 1].first - ages[at].first, 1e-4 * alive[0]
+        if not alive[at + 1] - rounding <= years[at] / width <= alive[at] + rounding:
+            cause = f"Lx of {years[at]:,g} does not fit {count(width, 'year')} with lx of {alive[at]:,g}"
+            raise rows.error(f"{cause}; a figure is wrong, or a row is missing", row)
 
 
 def _age(text: str) -> AgeGroup | None:
