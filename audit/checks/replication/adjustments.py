@@ -64,7 +64,9 @@ class Adjusted:
         """The adjustments if their formulas were applied to other `figures`."""
         values = self.values
         for share in self.shares:
-            values = np.where(share.cells, values + share.value * (BASES[share.basis](figures) - share.of), values)
+            values = np.where(
+                share.cells, values + share.value * (BASES[share.basis](figures) - share.of), values
+            )
         return values
 
 

@@ -36,26 +36,31 @@ def _continued(scene: Scene, period: int, earlier: Sequence[Departure]) -> Mask:
     return taken
 
 
-def _by_rule(scene: Scene, period: int, guess: Guess, matches: Sequence[Match]) -> list[Departure]:
-    def widened(match: Match) -> Mask:
-        others = scene.departing & ~match.cells
-        unknown = ~np.isfinite(scene.observed + scene.expected)
-        if guess.kind != "fault" and (match.fits | unknown | others).all() and others.mean() < 0.1:
-            reach = widen(match.cells, match.fits | unknown | others)
-            return ~unknown & ~others if reach.sum() > (~unknown).sum() / 2 else reach & ~unknown & ~others
-        return widen(match.cells, match.fits | unknown | others) & ~unknown & ~others
-
-    if len(matches) > _MOST_VALUES and all(match.cells.sum() > 1 for match in matches):
-        values, cells = np.zeros(scene.departing.shape), np.zeros_like(scene.departing)
-        for match in matches:
-            values[match.cells] = match.value
-            cells |= match.cells
-        return [Departure(scene.step, [_part(scene, period, cells)], guess, values)]
+def _by_match(scene: Scene, period: int, guess: Guess, match: Match) -> list[Departure]:
+    others = scene.departing & ~match.cells
+    silent = others | np.isnan(scene.observed + scene.expected)
+    if guess.kind != "fault" and (match.fits | silent).all():
+        # No sound cell contradicts the setting, so it is the whole step's if it holds most cells that it moves.
+        moved = np.abs(follow(guess, match.value, scene.figures) - scene.expected) > 1e-12
+        if match.cells.sum() > max(1, (others & moved).sum()):
+            part = _part(scene, period, match.cells | (moved & ~silent))
+            return [Departure(scene.step, [part], guess, match.value, whole=True)]
+    cells = widen(match.cells, match.fits | silent) & ~silent
     return [
-        Departure(scene.step, [_part(scene, period, cells)], guess, match.value)
-        for match in matches
-        for cells in (patches(widened(match), _MOST_PATCHES) if guess.kind == "fault" else [widened(match)])
+        Departure(scene.step, [_part(scene, period, patch)], guess, match.value)
+        for patch in patches(cells, _MOST_PATCHES)
     ]
+
+
+def _by_rule(scene: Scene, period: int, guess: Guess, matches: Sequence[Match]) -> list[Departure]:
+    several = [match for match in matches if match.cells.sum() > 1]
+    if len(several) <= _MOST_VALUES:
+        return [found for match in matches for found in _by_match(scene, period, guess, match)]
+    values, cells = np.zeros(scene.departing.shape), np.zeros_like(scene.departing)
+    for match in matches:
+        values[match.cells] = match.value
+        cells |= match.cells
+    return [Departure(scene.step, [_part(scene, period, cells)], guess, values)]
 
 
 def explained(scene: Scene, period: int, tried: Sequence[Guess]) -> list[Departure]:
@@ -67,7 +72,9 @@ def explained(scene: Scene, period: int, tried: Sequence[Guess]) -> list[Departu
     by_guess: defaultdict[int, list[Match]] = defaultdict(list)
     for match in find_rules(scene.observed, scene.expected, scene.tolerance, scene.departing, hypotheses):
         by_guess[match.hypothesis].append(match)
-    return [found for at, matches in by_guess.items() for found in _by_rule(scene, period, tried[at], matches)]
+    return [
+        found for at, matches in by_guess.items() for found in _by_rule(scene, period, tried[at], matches)
+    ]
 
 
 def _unexplained(scene: Scene, period: int, cells: Mask, earlier: Sequence[Departure]) -> list[Departure]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -33,13 +33,15 @@ class Departure:
     """The rule that the cells follow, if one was found."""
     value: float | Array = 0.0
     """The rule's fitted value: one for all the cells, or each cell's."""
+    whole: bool = False
+    """Whether the rule is a setting that the whole step follows."""
     blank: bool = False
     """Whether the cells hold no number."""
     inferred: bool = False
     """Whether the step's results are known only through adjustments that are a share of them."""
     carried: bool = True
     """False where later steps use the method's figures in spite of it, as in a copy edited after pasting."""
-    effect: float | None = field(default=None)
+    effect: float | None = None
     """The people that it adds to the last year's total."""
 
     def results(self, part: Part, figures: Figures, by_method: Array) -> Array:

@@ -14,6 +14,7 @@ from audit.checks.replication.ledger import Laid, base_population, ledgers
 from audit.checks.replication.stepwise import Mend, Walk, walk_through
 from audit.checks.replication.sums import strays_and_totals
 from audit.demography.cohort import Array, Method, Rates, Step
+from audit.explain.inference.patches import Mask
 from audit.mapping.mapped import MappedProjection
 from audit.tables.table import Table
 
@@ -52,7 +53,11 @@ class Replication:
         """The inputs of each period in `steps`, as `audit.demography.cohort.project_step` takes them."""
         return {
             label: Rates(
-                f["survival"], f["fertility"][..., 0, :], f["migration_rate"], f["multiplier"].item(), f["adjustments"]
+                f["survival"],
+                f["fertility"][..., 0, :],
+                f["migration_rate"],
+                f["multiplier"].item(),
+                f["adjustments"],
             )
             for label, f in zip(self.steps, self._plain, strict=False)
         }
@@ -66,20 +71,31 @@ class Replication:
         first = [walk.ledger.period.start for walk in self.walks].index(start[0])
         return self._tables(list(self._run(list(departures), {(first, "start"): start[1]}, first)), first)
 
-    def effect(self, without: Departure | None = None, changes: Changes | None = None) -> float | None:
-        """What the last year's total would lose if only this departure were mended, or these inputs changed.
+    def effect(
+        self,
+        without: Departure | None = None,
+        inputs: Changes | None = None,
+        unadjusted: Mapping[int, Mask] | None = None,
+    ) -> float | None:
+        """What the last year's total would lose by one change: a departure mended, other `inputs`, or no
+        adjustments in some cells of some periods.
 
         All other departures stay, as they would in the workbook. None if the last year cannot be computed.
         """
-        touched = [period for period, _ in changes or {}] + [p.period for p in (without.parts if without else ())]
-        first = min(touched, default=len(self.walks))
-        if first == len(self.walks) or (without is not None and not without.carried):
+        changes = dict(inputs or {})
+        for period, cells in (unadjusted or {}).items():
+            changes[period, "adjusted"] = np.where(cells, 0.0, 1.0)
+        touched = [period for period, _ in changes] + [
+            part.period for part in (without.parts if without else ())
+        ]
+        if not touched or (without is not None and not without.carried):
             return 0.0
+        first = min(touched)
         if any(walk.ledger.lacks for walk in self.walks[first:]):
             return None
+        changes.setdefault((first, "start"), self._as_built[first]["start"])
         kept = [each for each in self.departures if each is not without]
-        changed = {(first, "start"): self._as_built[first]["start"], **(changes or {})}
-        *_, last = self._run(kept, changed, first, as_built=True)
+        *_, last = self._run(kept, changes, first, as_built=True)
         gap = self._as_built[-1]["population"] - last["population"]
         return float(np.nansum(gap)) if np.isfinite(gap).mean() > 0.5 else None
 
@@ -99,7 +115,9 @@ class Replication:
                 break
             years[walk.ledger.period.end] = figures["population"]
         axes, source = self.projection.axes, self.projection.source
-        return {year: Table(axes, values, source) for year, values in years.items() if np.isfinite(values).any()}
+        return {
+            year: Table(axes, values, source) for year, values in years.items() if np.isfinite(values).any()
+        }
 
     def _run(
         self, departures: Sequence[Departure], changes: Changes, first: int = 0, as_built: bool = False
@@ -117,20 +135,31 @@ class Replication:
             figures = _period(walk, Figures(held, self.method, earlier), departures, as_built)
             if self.method.mothers == "mean_with_migrants":
                 # The mothers depend on the population at the end, which but for newborns is now known.
-                ending = held | {"population": figures["population"]}
+                ending = held | {
+                    name: figures.held[name]
+                    for name in ("natural_growth", "population")
+                    if name in figures.held
+                }
                 figures = _period(walk, Figures(ending, self.method, earlier), departures, as_built)
             yield figures
             start, earlier = figures["population"], figures
 
 
 def _period(walk: Walk, figures: Figures, departures: Sequence[Departure], as_built: bool) -> Figures:
-    parts = [(each, part) for each in departures if each.carried for part in each.parts if part.period == walk.index]
+    parts = [
+        (each, part)
+        for each in departures
+        if each.carried
+        for part in each.parts
+        if part.period == walk.index
+    ]
     # A rule found across a missing block must be applied across it, so only the steps that were found are held.
     held = {each.step for each, _ in parts} | {*walk.results, "population"}
     for step in (step for step in STEPS if step in held):
-        if step == "population" and walk.results:
-            change = figures["adjustments"] - walk.adjusted.values
-            figures = figures.holding(adjustments=np.where(change == 0, walk.adjusted.after(figures), figures["adjustments"]))
+        if step == "population":
+            # Outside a workbook there are no formulas, so the adjustments stay as they were given.
+            adjustments = walk.adjusted.after(figures) if walk.results else walk.adjusted.values
+            figures = figures.holding(adjustments=adjustments * figures.held.get("adjusted", 1.0))
         values = by_method = figures.work_out(step)
         for departure, part in parts:
             if departure.step == step:

@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
-from typing import Literal, get_args, get_type_hints
+from typing import Literal
 
 import numpy as np
 
 from audit.checks.replication.figures import NAMES, RATES, SETTINGS, Figures
-from audit.demography.cohort import Array, Method, survive
+from audit.demography.cohort import Array, by_starting_age, survive
 from audit.explain.inference.patches import Mask
 from audit.tables.table import AGE, AREA, SEX
+from audit.words import listing
 
 Axes = Mapping[str, tuple[str, ...]]
 Work = Callable[[Figures, float], Array]
@@ -67,6 +68,10 @@ def _filled(values: Array, value: float) -> Array:
     return np.full_like(values, value)
 
 
+def _replaced(other: Array, _: Array, __: float) -> Array:
+    return other
+
+
 def _with_last(values: Array, value: float) -> Array:
     return np.concatenate([values[..., :-1], _filled(values[..., -1:], value)], axis=-1)
 
@@ -91,21 +96,29 @@ def _settings(scene: Scene, behind: set[str]) -> Iterator[Guess]:
         f = f.holding(male_share=_filled(f["male_share"], value)) if share else f
         return replace(f, method=replace(f.method, **changes)).work_out(step)  # type: ignore[arg-type]
 
-    choices = get_args(get_type_hints(Method)["mothers"])
+    choices = [each for each in _MOTHERS if each != "starting" or step != "women_surviving"]
     for mothers, fertility, share in product(
         choices if worked & {"women_surviving", "births_by_mother"} else [method.mothers],
         _FERTILITY if "births_by_mother" in worked else [method.fertility],
         (False, True) if "births" in worked else (False,),
     ):
         says = [
-            f"the mothers are {_MOTHERS[mothers]}, not {_MOTHERS[method.mothers]}" * (mothers != method.mothers),
+            f"the mothers are {_MOTHERS[mothers]}, not {_MOTHERS[method.mothers]}"
+            * (mothers != method.mothers),
             f"fertility is used as {_FERTILITY[fertility]}, not as {_FERTILITY[method.fertility]}"
             * (fertility != method.fertility),
             "the male share of births is {value}" * share,
         ]
         if says := [clause for clause in says if clause]:
             work = partial(under, {"mothers": mothers, "fertility": fertility}, share)
-            yield Guess(", and ".join(says), work, share, 2.0 * (len(says) - 1), "setting", scene.figures["male_share"])
+            yield Guess(
+                ", and ".join(says),
+                work,
+                share,
+                2.0 * (len(says) - 1),
+                "setting",
+                scene.figures["male_share"],
+            )
     if step == "women_mean":
         says_starting = f"the mothers are {_MOTHERS['starting']}, not {_MOTHERS[method.mothers]}"
         yield Guess(says_starting, lambda f, _: f["women_starting"], kind="setting")
@@ -129,13 +142,18 @@ def _of_the_step(scene: Scene, behind: set[str]) -> Iterator[Guess]:
         survival, counting = scene.figures["survival"], "such survivors" * (step == "natural_growth")
         says, work = f"{already} survive at {{value}}", _changed(step, "survival", _with_last)
         yield Guess(says, work, True, instead_of=survival, counting=counting)
-        says = f"the survivors of {already} are the same {{value}} in every {{area}}, as a stuck reference gives"
+        says = (
+            f"the survivors of {already} are the same {{value}} in every {{area}}, as a stuck reference gives"
+        )
         yield Guess(says, same_survivors, True, 0.5, counting=counting)
 
         def newborns_survive(f: Figures, value: float) -> Array:
             return f.holding(births=f["births"] * value / f["survival"][..., :1]).work_out(step)
 
         yield Guess("newborns survive at {value}", newborns_survive, True, instead_of=survival)
+    if step == "women_surviving" and scene.figures.method.mothers == "mean_with_migrants":
+        says = "the women are counted before migration, not after it"
+        yield Guess(says, lambda f, _: by_starting_age(f["natural_growth"][..., 1:, :]), kind="setting")
     if step == "migration":
         for says, people in (
             ("of the same age", lambda f: f["start"]),
@@ -167,7 +185,9 @@ def _likely_areas(scene: Scene, name: str | None) -> set[int]:
     found = {0}
     for area in {int(off[0]), int(off[-1]), int(counts.argmax())}:
         # With all else held at this area, one pass tries every area's figure.
-        held = {k: v if k == name or len(v) == 1 else v[area : area + 1] for k, v in scene.figures.held.items()}
+        held = {
+            k: v if k == name or len(v) == 1 else v[area : area + 1] for k, v in scene.figures.held.items()
+        }
         if name is None:
             tried = scene.expected
         else:
@@ -214,12 +234,14 @@ def _mistimed(scene: Scene, name: str) -> Iterator[Guess]:
     """One source taken from another period."""
     step, figures = scene.step, scene.figures
     if name in (*RATES, "adjustments"):
-        seen = [figures[name]]
-        for label, inputs in scene.other_periods.items():
-            if not any(np.array_equal(inputs[name], each, equal_nan=True) for each in seen):
-                seen.append(inputs[name])
-                work = _changed(step, name, lambda *_, other=inputs[name]: other)  # type: ignore[misc]
-                yield Guess(f"the {NAMES[name]} comes from {label}", work, cost=0.3)
+        others = {label: inputs[name] for label, inputs in scene.other_periods.items()}
+        while others:
+            other = next(iter(others.values()))
+            labels = [label for label, each in others.items() if np.array_equal(each, other, equal_nan=True)]
+            others = {label: each for label, each in others.items() if label not in labels}
+            if not np.array_equal(other, figures[name], equal_nan=True):
+                work = _changed(step, name, partial(_replaced, other))
+                yield Guess(f"the {NAMES[name]} is that of {listing(labels, most=3)}", work, cost=0.3)
     elif figures.earlier is not None:
         yield Guess(
             f"the {NAMES[name]} comes from the period before",

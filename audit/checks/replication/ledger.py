@@ -85,12 +85,16 @@ class Ledger:
     @property
     def lacks(self) -> list[str]:
         """The inputs without which the period cannot be projected."""
-        return [name for name in RATES if name not in self.inputs] + ["multiplier"] * math.isnan(self.multiplier)
+        return [name for name in RATES if name not in self.inputs] + ["multiplier"] * math.isnan(
+            self.multiplier
+        )
 
     def arrays(self, axes: Axes) -> dict[str, Array]:
         """The inputs. A rate that is not there is NaN, and an adjustment that is not there is 0."""
         people = tuple(len(labels) for labels in axes.values())
-        shapes = dict.fromkeys((*RATES, "adjustments"), people) | {"fertility": step_shape("women_mean", axes)}
+        shapes = dict.fromkeys((*RATES, "adjustments"), people) | {
+            "fertility": step_shape("women_mean", axes)
+        }
         arrays = {
             name: np.broadcast_to(self.inputs[name].values if name in self.inputs else np.nan, shape)
             for name, shape in shapes.items()

@@ -149,7 +149,9 @@ def _compare(walk: Walk, step: str, departures: list[Departure]) -> None:
         departures += causes(scene, walk.index, departures)
     empty = laid.blank & (np.abs(strict) > allowed)
     for cells in patches(empty, 8):
-        departures.append(Departure(step, [Part(walk.index, cells, laid.values, expected)], _AS_BLANK, blank=True))
+        departures.append(
+            Departure(step, [Part(walk.index, cells, laid.values, expected)], _AS_BLANK, blank=True)
+        )
     walk.mends += [Mend(step, each.parts[0].cells, expected, each) for each in departures[known:]]
 
     gap = np.abs(laid.values - expected)[comparable]

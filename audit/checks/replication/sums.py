@@ -50,10 +50,14 @@ def _allowance(detail: Array, total: Array, over: tuple[int, ...]) -> Array:
     terms = int(np.prod([detail.shape[axis] for axis in over]))
     # Small figures that round to 0 all err the same way.
     vanished = (detail == 0).sum(over, keepdims=True)
-    return np.asarray(rounding_of(total) + each * np.minimum(rounding_allowance(terms, 1, 0) + vanished, terms))
+    return np.asarray(
+        rounding_of(total) + each * np.minimum(rounding_allowance(terms, 1, 0) + vanished, terms)
+    )
 
 
-def totals_of(block: Block, axes: Axes, versions: Sequence[Array] = (), others: Sequence[Array] = ()) -> list[Total]:
+def totals_of(
+    block: Block, axes: Axes, versions: Sequence[Array] = (), others: Sequence[Array] = ()
+) -> list[Total]:
     """Compare each total of `block`.
 
     A total may also follow other `versions` of the figures, or one of the `others` that has its shape: in
@@ -70,19 +74,27 @@ def totals_of(block: Block, axes: Axes, versions: Sequence[Array] = (), others: 
     ]
     gaps, noises, direct = [], [], []
     for total, over in zip(sums, overs, strict=True):
-        parts = [detail, *versions, *(s.values for s, o in zip(sums, overs, strict=True) if set(o) < set(over))]
+        parts = [
+            detail,
+            *versions,
+            *(s.values for s, o in zip(sums, overs, strict=True) if set(o) < set(over)),
+        ]
         routes = [part.sum(over, keepdims=True) for part in parts]
         routes += [other for other in others if other.shape == total.values.shape]
         gap = np.fmin.reduce(np.abs(total.values - np.stack(routes)))
         gaps.append(np.where(total.present & np.isfinite(routes[0]), gap, np.nan))
-        noises.append(float_noise(total.values, routes[0]) + RELATIVE * np.abs(detail).sum(over, keepdims=True))
+        noises.append(
+            float_noise(total.values, routes[0]) + RELATIVE * np.abs(detail).sum(over, keepdims=True)
+        )
         direct.append(routes[0])
 
     if any((gap > noise).any() for gap, noise in zip(gaps, noises, strict=True)):
         telling = [np.isfinite(gap) & (total.values != 0) for gap, total in zip(gaps, sums, strict=True)]
         exact = np.concatenate([(g <= n)[at] for g, n, at in zip(gaps, noises, telling, strict=True)])
         if exact.size < _SHOWS_NO_ROUNDING or exact.mean() < 0.9:
-            noises = [n + _allowance(detail, s.values, o) for n, s, o in zip(noises, sums, overs, strict=True)]
+            noises = [
+                n + _allowance(detail, s.values, o) for n, s, o in zip(noises, sums, overs, strict=True)
+            ]
     return [
         Total(total, over, np.where(np.isfinite(gap), expected, np.nan), gap > noise)
         for total, over, expected, gap, noise in zip(sums, overs, direct, gaps, noises, strict=True)
@@ -96,7 +108,9 @@ def _crossings(detail: Laid, totals: Sequence[Total]) -> Stray | None:
         if set(one.over) & set(other.over):
             continue
         play = 2 * (rounding_of(one.laid.values) if one.laid.values.size > 1 else 0.0)
-        same = np.abs(one.gap - other.gap) <= 1e-6 * np.abs(one.gap) + np.minimum(4 * play, 0.1 * np.abs(one.gap))
+        same = np.abs(one.gap - other.gap) <= 1e-6 * np.abs(one.gap) + np.minimum(
+            4 * play, 0.1 * np.abs(one.gap)
+        )
         crossing = one.departing & other.departing & same & detail.present & ~cells
         cells, implied = cells | crossing, np.where(crossing, np.nan_to_num(detail.values) + one.gap, implied)
     return Stray(cells, implied) if 0 < cells.sum() <= _MOST_STRAYS else None

@@ -32,7 +32,9 @@ def _fitted(scene: Scene, columns: Columns, says: Callable[[Array], str]) -> Ite
             spent = float(np.sort(np.log(np.maximum(gaps / play, 1)))[-weights.size :].sum())
 
             def work(f: Figures, _: float, weights: Array = weights) -> Array:
-                return np.asarray(sum(weight * each for weight, each in zip(weights, columns(f), strict=True)))
+                return np.asarray(
+                    sum(weight * each for weight, each in zip(weights, columns(f), strict=True))
+                )
 
             yield Guess(says(weights), work, cost=spent + 2.0 * weights.size)
 
@@ -61,6 +63,8 @@ def weighted_guesses(scene: Scene) -> Iterator[Guess]:
         yield from _fitted(
             scene,
             by_mother,
-            lambda w: f"births are weighted by the mother's age, from {w[0]:.5g} times the method's at "
-            f"{ages[0]} to {w[-1]:.5g} at {ages[-1]} (fitted), as other survival ratios for mothers would give",
+            lambda w: (
+                f"births are weighted by the mother's age, from {w[0]:.5g} times the method's at "
+                f"{ages[0]} to {w[-1]:.5g} at {ages[-1]} (fitted), as other survival ratios for mothers would give"
+            ),
         )

@@ -1,0 +1,1 @@
+"""Rates and populations that no real place would have."""

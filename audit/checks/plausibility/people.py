@@ -1,0 +1,205 @@
+"""Findings on the populations: signs, sex ratios, the balance and the launch."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from audit.checks.plausibility import rules
+from audit.checks.replication.end_to_end import Replication
+from audit.checks.replication.ledger import Laid, lay
+from audit.checks.replication.places import joined, location, who
+from audit.demography.cohort import Array, survive
+from audit.explain.inference.patches import Mask, patches
+from audit.explain.inference.rounding import rounding_of
+from audit.results.findings import Finding, NotChecked, Outcome, Rule
+from audit.tables.table import AREA
+from audit.words import count, listing, number
+
+_MOST_PATCHES = 6
+_NOISE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class _People:
+    replication: Replication
+    years: Mapping[int, Laid]
+    """The workbook's populations, and the replicated ones for years that it lacks."""
+
+    def reported(self, year: int) -> Mask:
+        """The cells of a year that a departure from the method, or a rate beyond reason, already accounts for."""
+        cells = np.zeros(self.years[year].values.shape, bool)
+        for walk in (walk for walk in self.replication.walks if walk.ledger.period.end == year):
+            for departure in self.replication.departures:
+                for part in (part for part in departure.parts if part.period == walk.index):
+                    by_age = part.cells.shape == cells.shape
+                    cells |= (
+                        part.cells if by_age else part.cells.any(axis=(-2, -1), keepdims=True) & _first(cells)
+                    )
+            rate, survival = walk.figures["migration_rate"], walk.figures["survival"]
+            low, high = self.replication.projection.mapping.limits.migration_rate
+            impossible = ((survival < 0) | (survival > 1)).astype(np.float64)
+            cells |= (rate < low) | (rate > high) | (survive(impossible, np.ones(1), impossible[..., 0]) > 0)
+        return cells
+
+    def finding(self, rule: Rule, message: str, year: int, cells: Mask, size: float) -> Finding:
+        projection = self.replication.projection
+        where = joined("population", who(projection, "population", cells), str(year))
+        place = location(projection, self.years[year], np.broadcast_to(cells, self.years[year].values.shape))
+        return rule.finding(message, key=where, where=where, size=size, **place)
+
+
+def _first(like: Mask) -> Mask:
+    return np.arange(like.shape[-1]) == 0
+
+
+def _by_area(values: Array, keep_sex: bool = False) -> Array:
+    over = tuple(axis for axis in range(1, values.ndim) if not (keep_sex and axis == values.ndim - 2))
+    return values.sum(over, keepdims=True)
+
+
+def _negative(people: _People) -> Iterator[Finding]:
+    """A negative cohort stays negative, and so do its children, so each area's is told where it begins."""
+    inherited: Mask | None = None
+    for year, laid in people.years.items():
+        negative = laid.values < -_NOISE
+        fresh = negative & ~people.reported(year) & (True if inherited is None else ~inherited)
+        for cells in patches(fresh, _MOST_PATCHES):
+            total = float(laid.values[cells].sum())
+            message = (
+                f"The population is negative in {count(int(cells.sum()), 'cell')}: {number(total)} in all."
+            )
+            yield people.finding(rules.NEGATIVE_POPULATION, message, year, cells, -total)
+        inherited = (
+            survive(negative.astype(np.float64), np.ones(1), negative[..., 1:, :].any(axis=-1) * 1.0) > 0
+        )
+
+
+def _sex_ratios(people: _People, faulty: Mask) -> Iterator[Finding]:
+    """Each area once, in the first year that it is past a limit."""
+    projection = people.replication.projection
+    limits, told = projection.mapping.limits, faulty.copy()
+    low, high = limits.sex_ratio
+    for year, laid in people.years.items():
+        by_sex = _by_area(laid.values, keep_sex=True)
+        ratio = 100 * by_sex[..., :1, :] / by_sex[..., 1:, :]
+        areas = ((ratio < low) | (ratio > high)) & (_by_area(laid.values) >= limits.small_population) & ~told
+        if areas.any():
+            told |= areas
+            shown = listing(
+                [f"{projection.axes[AREA][at]} {ratio[at].item():,.0f}" for at in np.flatnonzero(areas)]
+            )
+            message = (
+                f"Males per 100 females are outside the limits of {low:g} to {high:g} in {year}: {shown}."
+            )
+            yield people.finding(rules.SEX_RATIO, message, year, areas, float(areas.sum()))
+
+
+def _sex_ratio_at_birth(replication: Replication) -> Iterator[Finding]:
+    low, high = replication.projection.mapping.limits.sex_ratio_at_birth
+    for share in sorted(set(replication.projection.male_share.ravel().tolist())):
+        if not low <= (ratio := 100 * share / (1 - share)) <= high:
+            yield rules.SEX_RATIO.finding(
+                f"A male share of {share:g} is {ratio:.0f} boys per 100 girls, outside the limits of {low:g} to {high:g}.",
+                key="births",
+                where="male share of births",
+                source=replication.projection.mapping.name,
+            )
+
+
+def _balance(people: _People) -> Outcome:
+    """Cohort by cohort, the deaths that would make the components add up cannot be negative."""
+    outcome, cohorts = Outcome(), 0
+    for walk in people.replication.walks:
+        if "population" not in walk.results or walk.unaccounted is not None:
+            continue
+        f, year = walk.strict, walk.ledger.period.end
+        terms = survive(f["start"], np.ones(1), f["births"][..., 0]), f["migration"], f["adjustments"]
+        surplus = f["population"] - (terms[0] + terms[1] + terms[2])
+        cohorts += int(np.isfinite(surplus).sum())
+        over = (surplus > _NOISE) & (terms[0] >= 0)
+        if over.any():
+            over &= (surplus > _NOISE + 5 * rounding_of(f["population"])) & ~people.reported(year)
+        for cells in patches(over, _MOST_PATCHES):
+            size = float(surplus[cells].sum())
+            message = (
+                f"Even with no deaths, the starting population, births, migration and adjustments come to "
+                f"{number(size)} fewer than the population in {count(int(cells.sum()), 'cell')}."
+            )
+            outcome.findings.append(people.finding(rules.UNBALANCED, message, year, cells, size))
+    if cohorts:
+        outcome.checked.append(f"The balancing equation of {count(cohorts, 'cohort')}.")
+    elif any("population" in walk.results for walk in people.replication.walks):
+        why = "It needs the migration and adjustments of a period, and the populations at its two ends."
+        outcome.not_checked.append(NotChecked("The balancing equation", why))
+    return outcome
+
+
+def _launch(people: _People, faulty: Mask) -> Outcome:
+    replication, years = people.replication, list(people.years)
+    projection, limits = replication.projection, replication.projection.mapping.limits
+    launch = projection.mapping.base_year if projection.mapping.base_year in years else years[0]
+    at = years.index(launch)
+    spans = [(years[i], years[i + 1]) for i in (at, at + 1, at - 1) if 0 <= i < len(years) - 1]
+    if len(spans) < 2 or spans[0][0] != launch:
+        why = "It needs the populations of the launch year, the year after, and one more."
+        return Outcome(not_checked=[NotChecked("A jump at the launch year", why)])
+    # Multipliers make migration differ between periods on purpose, so where it is known it is left out.
+    migration = {
+        (w.ledger.period.start, w.ledger.period.end): w.strict["migration"] for w in replication.walks
+    }
+    natural = all(span in migration and np.isfinite(migration[span]).any() for span in spans)
+
+    def growth(start: int, end: int) -> Array:
+        ending = people.years[end].values - (migration[start, end] if natural else 0.0)
+        return np.asarray(
+            (_by_area(ending) / _by_area(people.years[start].values)) ** (1 / (end - start)) - 1
+        )
+
+    first, *beside = (growth(*span) for span in spans)
+    jump = np.maximum(first - np.max(beside, axis=0), np.min(beside, axis=0) - first)
+    judged = np.isfinite(jump) & (_by_area(people.years[launch].values) >= limits.small_population)
+    outcome = Outcome()
+    if judged.any():
+        size = count(int(judged.sum()), projection.mapping.areas.word)
+        outcome.checked.append(f"The growth of {size} at the launch year, against the periods beside it.")
+    if (areas := judged & (jump > limits.launch_jump) & ~faulty).any():
+        shown = [
+            f"{projection.axes[AREA][i]} {first[i].item():+.1%} against {beside[0][i].item():+.1%}"
+            for i in np.flatnonzero(areas)
+        ]
+        message = (
+            f"Yearly growth{' apart from migration' * natural} in {launch}-{spans[0][1]} is unlike that in "
+            f"{spans[1][0]}-{spans[1][1]}: {listing(shown, most=4)}."
+        )
+        outcome.findings.append(
+            people.finding(rules.LAUNCH_JUMP, message, spans[0][1], areas, float(areas.sum()))
+        )
+    return outcome
+
+
+def check_people(replication: Replication) -> Outcome:
+    projection = replication.projection
+    years = {
+        year: Laid(t.values, np.isfinite(t.values), None, ()) for year, t in replication.populations.items()
+    }
+    years |= {
+        year: lay(block, projection.axes)
+        for year, block in projection.populations.items()
+        if block.table.dims == tuple(projection.axes) and np.isfinite(block.table.values).any()
+    }
+    if not years:
+        return Outcome()
+    people = _People(replication, dict(sorted(years.items())))
+    faulty = _by_area(np.sum([people.reported(year) for year in years], axis=0, dtype=np.float64)) > 0
+    size = sum(int(np.isfinite(laid.values).sum()) for laid in years.values())
+    with np.errstate(all="ignore"):
+        outcome = Outcome(
+            [*_negative(people), *_sex_ratios(people, faulty), *_sex_ratio_at_birth(replication)],
+            [
+                f"{count(size, 'population figure')} in {count(len(years), 'year')}, for their signs and sex ratios."
+            ],
+        )
+        outcome.add(_balance(people))
+        outcome.add(_launch(people, faulty))
+    return outcome

@@ -1,0 +1,124 @@
+"""The cells of a table of rates that are impossible, implausible or odd."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from audit.checks.plausibility import rules
+from audit.demography.cohort import Array, Method
+from audit.explain.inference.patches import Mask
+from audit.mapping.limits import Limits
+from audit.results.findings import Rule
+
+_NEARLY_ALL = 0.9
+_FEWEST_PEERS = 5
+_UNITS = {100.0: "a percentage", 1000.0: "a rate per 1,000"}
+
+
+@dataclass(frozen=True, eq=False)
+class Suspect:
+    rule: Rule
+    cells: Mask
+    because: str
+    likely: Array | None = None
+    """The rates that were probably meant; NaN where there is no telling."""
+    summed: Array | None = None
+    """What to show, where the rates are judged by their sum over ages."""
+
+
+def _same(one: Array, other: Array) -> Mask:
+    return np.isclose(one, other, rtol=1e-9, atol=0)
+
+
+def common_to_areas(rates: Array) -> Array:
+    """The rate that nearly every area has, and NaN where there is none."""
+    middle = np.sort(rates, axis=0)[len(rates) // 2 : len(rates) // 2 + 1]
+    others = (~_same(rates, middle)).sum(axis=0, keepdims=True)
+    shared = (others <= max(1, (1 - _NEARLY_ALL) * len(rates))) & (len(rates) >= _FEWEST_PEERS - 1)
+    return np.broadcast_to(np.where(shared, middle, np.nan), rates.shape)
+
+
+def _in_wrong_unit(rates: Array, beyond: Mask, unit: float, fits: Mask) -> Iterator[Suspect]:
+    """Cells `beyond` their limits that `fit` once divided. If half the table is so, all of it is."""
+    cells = beyond & fits
+    if 2 * cells.sum() > np.count_nonzero(np.nan_to_num(rates)) > 2:
+        cells = np.isfinite(rates) & (rates != 0)
+    yield Suspect(rules.WRONG_UNIT, cells, f"which looks like {_UNITS[unit]}", rates / unit)
+
+
+def survival_suspects(rates: Array, ages: Array, method: Method, limits: Limits) -> Iterator[Suspect]:
+    common = common_to_areas(rates)
+    yield from _in_wrong_unit(rates, rates > 1, 100, (rates > 10) & (rates <= 100))
+    slipped = np.where((rates > 5) & (rates <= 10), rates / 10, np.nan)
+    likely = np.where((common >= 0) & (common <= 1), common, slipped)
+    yield Suspect(rules.IMPOSSIBLE_RATE, rates > 1 + 1e-12, "but no more than all can survive", likely)
+    yield Suspect(rules.IMPOSSIBLE_RATE, rates < 0, "but it cannot be negative", likely)
+    least = limits.least_survival_under_60 ** (method.step_years / 5)
+    low = (rates < least) & (ages < 60)
+    likely = np.where(common >= least, common, np.nan)
+    yield Suspect(rules.IMPLAUSIBLE_RATE, low, f"below the limit of {least:.3g} for ages under 60", likely)
+    if np.isfinite(common).mean() >= _NEARLY_ALL:
+        odd = np.isfinite(rates + common) & ~_same(rates, common)
+        # An area that differs at most ages has a life table of its own.
+        odd &= odd.mean(axis=-1, keepdims=True) < 0.5
+        yield Suspect(rules.ODD_RATE, odd, "unlike that of the other areas", common)
+
+
+def fertility_suspects(rates: Array, ages: Array, method: Method, limits: Limits) -> Iterator[Suspect]:
+    years = method.step_years if method.fertility == "period" else 1
+    yearly = rates / years
+    most = np.where((ages < 15) | (ages >= 45), limits.most_fertility_at_edges, limits.most_fertility)
+    total = yearly.sum(axis=-1, keepdims=True) * method.step_years
+    low, high = limits.total_fertility
+    fertile = np.isfinite(total) & (rates != 0)
+    yield Suspect(rules.IMPOSSIBLE_RATE, rates < 0, "but it cannot be negative")
+    for unit in _UNITS:
+        whole = (
+            fertile
+            & (total / unit >= low)
+            & (total / unit <= high)
+            & ((yearly > most).sum(-1, keepdims=True) > 2)
+        )
+        yield Suspect(rules.WRONG_UNIT, whole, f"which looks like {_UNITS[unit]}", rates / unit)
+    other = method.step_years ** (1 if method.fertility == "period" else -1)
+    if (
+        swapped := ((total < low) | (total > high)) & (total * other >= low) & (total * other <= high)
+    ).mean() > 0.5:
+        kind = "annual rates" if method.fertility == "period" else "rates for a whole period"
+        because = f"outside the limits of {low:g} to {high:g}; they would be within them as {kind}"
+        yield Suspect(rules.IMPLAUSIBLE_RATE, fertile & swapped.any(), because, rates * other, total)
+    for unit in _UNITS:
+        yield from _in_wrong_unit(rates, yearly > 10 * most, unit, (yearly / unit <= most) & (rates > years))
+    yield Suspect(rules.IMPLAUSIBLE_RATE, yearly > most, "above the mapping's limit for that age")
+    sound = ((yearly <= most) & (rates >= 0)).all(axis=-1, keepdims=True)
+    outside = sound & ((total < low) | (total > high)) & (ages >= 15) & (ages < 45)
+    yield Suspect(rules.IMPLAUSIBLE_RATE, outside, f"outside the limits of {low:g} to {high:g}", summed=total)
+
+
+def migration_suspects(rates: Array, multiplier: float, limits: Limits) -> Iterator[Suspect]:
+    """`multiplier` is the largest that the rates are used with."""
+    low, high = limits.migration_rate
+    beyond = (rates < low) | (rates > high)
+    fits = (rates / 100 >= low) & (rates / 100 <= high)
+    # One rate just past a limit may be a small area's real one; a table of percentages is past them all over.
+    if beyond.sum() > max(2, np.count_nonzero(np.nan_to_num(rates)) / 4) and fits[beyond].all():
+        cells = np.isfinite(rates) & (rates != 0)
+        yield Suspect(rules.WRONG_UNIT, cells, f"which looks like {_UNITS[100]}", rates / 100)
+    far = (rates < 2 * low) | (rates > 2 * high)
+    yield Suspect(rules.WRONG_UNIT, beyond & far & fits, f"which looks like {_UNITS[100]}", rates / 100)
+    yield Suspect(rules.IMPOSSIBLE_RATE, rates * multiplier < -1, "so that more people leave than there are")
+    yield Suspect(rules.IMPLAUSIBLE_RATE, beyond, f"outside the limits of {low:g} to {high:g}")
+
+
+def unlike_other_periods(rates: Array, all_periods: Sequence[Array]) -> Iterator[Suspect]:
+    """A few cells that differ from a table which most periods share."""
+    alike = [each for each in all_periods if each.shape == rates.shape]
+    if len(alike) < 3:
+        return
+    stack = np.stack(alike)
+    usual = np.sort(stack, axis=0)[len(alike) // 2]
+    steady = (~_same(stack, usual)).sum(axis=0) <= 1
+    odd = steady & np.isfinite(rates + usual) & ~_same(rates, usual)
+    if steady.mean() >= _NEARLY_ALL and odd.sum() <= (1 - _NEARLY_ALL) * np.count_nonzero(usual):
+        yield Suspect(rules.ODD_RATE, odd, "unlike that of the other periods", usual)

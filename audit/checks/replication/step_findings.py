@@ -1,0 +1,160 @@
+"""A departure as a finding."""
+
+import numpy as np
+
+from audit.checks.replication import rules
+from audit.checks.replication.departures import Departure, follow
+from audit.checks.replication.end_to_end import Replication
+from audit.checks.replication.figures import NAMES
+from audit.checks.replication.places import contrast, elsewhere, gross, joined, location, when, who
+from audit.mapping.mapped import ROLE_NAMES, Role
+from audit.results.findings import Finding, Rule
+from audit.words import count, listing, number
+
+_NEARLY = 0.001
+"""A whole row this close to the method, across blocks that were not found, shows our limit and not a fault."""
+
+
+def _bridged(replication: Replication, departure: Departure) -> tuple[str, ...]:
+    """The steps before this one that the workbook does not show."""
+    records = replication.walks[departure.parts[0].period].compared
+    bridged = next((record.bridged for record in records if record.step == departure.step), ())
+    return tuple(step for step in bridged if step != "all_births")
+
+
+def _is_near(replication: Replication, departure: Departure) -> bool:
+    """Whether newborns are all but right, in most areas, where the workbook's count of mothers is unseen."""
+    unseen = {"women_mean", "births_by_mother"} & set(_bridged(replication, departure))
+    for part in departure.parts:
+        by_age = departure.step in ("natural_growth", "migration", "population")
+        areas = part.cells.reshape(len(part.cells), -1).any(axis=1)
+        close = np.abs(part.observed - part.expected) <= _NEARLY * np.abs(part.expected)
+        if (
+            not unseen
+            or (by_age and part.cells[..., 1:].any())
+            or areas.mean() < 0.5
+            or not close[part.cells].all()
+        ):
+            return False
+    return True
+
+
+def _rule(replication: Replication, departure: Departure) -> Rule:
+    if departure.blank:
+        return rules.NO_RESULT
+    if departure.inferred:
+        return rules.IMPLIED
+    if (
+        departure.guess is not None
+        and departure.guess.kind == "rounding"
+        and departure.parts[0].cells.sum() > 2
+    ):
+        return rules.NEARLY
+    if departure.whole:
+        return rules.VARIANT
+    return rules.NEARLY if _is_near(replication, departure) else rules.DEPARTS
+
+
+def _fitted(departure: Departure) -> str:
+    """The fitted value, marked as such, and the method's if that is one number."""
+    cells, guess = departure.parts[0].cells, departure.guess
+    if isinstance(departure.value, np.ndarray):
+        values = departure.value[cells]
+        return f"{values.min():.6g} to {values.max():.6g} (fitted, {count(np.unique(values).size, 'value')})"
+    if guess is None or guess.instead_of is None:
+        return f"{number(departure.value) if guess and guess.counting else f'{departure.value:.6g}'} (fitted)"
+    own = np.broadcast_arrays(guess.instead_of, cells)
+    stated = set(np.round(own[0][own[1]], 12).tolist())
+    return f"{departure.value:.6g} (fitted)" + (f", not {stated.pop():.6g}" if len(stated) == 1 else "")
+
+
+def rule_in_words(replication: Replication, departure: Departure) -> str:
+    """`the multiplier is 0.55 (fitted), not 0.5`; empty where no rule was found."""
+    if departure.guess is None:
+        return ""
+    return departure.guess.says.format(
+        value=_fitted(departure), area=replication.projection.mapping.areas.word
+    )
+
+
+def place_in_words(replication: Replication, departure: Departure) -> str:
+    """`natural growth, men 85+, all 53 counties, 2020-2025`."""
+    role: Role = next((role for role in ROLE_NAMES if role == departure.step), "births")
+    periods = [replication.walks[part.period].ledger.period for part in departure.parts]
+    times = [str(period.end) if departure.step == "population" else period.label for period in periods]
+    people = who(replication.projection, role, departure.parts[0].cells)
+    return joined(NAMES[departure.step], people, when(times))
+
+
+def _amounts(replication: Replication, departure: Departure) -> str:
+    part, guess = departure.parts[0], departure.guess
+    walk = replication.walks[part.period]
+    expected, observed = part.expected[part.cells], part.observed[part.cells]
+    lead = f"In {walk.ledger.period.label} the" if len(departure.parts) > 1 else "The"
+    if departure.blank:
+        return f"{lead} method gives {number(expected.sum())}."
+    counting = guess.counting if guess else ""
+    if guess and counting:
+        rest = follow(guess, 0.0, walk.figures)[part.cells]
+        expected, observed = expected - rest, observed - rest
+    due, seen = contrast(float(expected.sum()), float(observed.sum()))
+    holder = "the adjustments imply" if departure.inferred else "the sheet has"
+    apart = gross(observed - expected)
+    offsetting = apart > 1.5 * abs(float((observed - expected).sum()))
+    both_ways = f", with gaps in both directions that add up to {number(apart)}" * offsetting
+    in_all = " in all" * (expected.size > 1 and not counting)
+    return f"{lead} method gives {f'{due} {counting}'.strip()}{in_all}; {holder} {seen}{both_ways}."
+
+
+def _opening(replication: Replication, departure: Departure, rule: Rule) -> str:
+    part = departure.parts[0]
+    size, says = int(part.cells.sum()), rule_in_words(replication, departure)
+    cells = f"{count(size, 'cell')} of {NAMES[departure.step]}"
+    if departure.blank:
+        return f"{cells} {'holds' if size == 1 else 'hold'} no number."
+    if departure.inferred:
+        return f"{count(size, 'adjustment')} follow the share of natural growth that the others do only if {says}."
+    if departure.whole:
+        return f"All {cells} fit another variant than the mapping's: {says}."
+    if says:
+        return f"In {cells}, {says}."
+    most = np.abs(part.observed / np.where(part.expected == 0, np.nan, part.expected) - 1)[part.cells]
+    within = f" by up to {np.nanmax(most):.3%}" if rule is rules.NEARLY else ""
+    return f"{cells} {'departs' if size == 1 else 'depart'} from the method{within}, by no simple rule."
+
+
+def _caveats(replication: Replication, departure: Departure) -> str:
+    part = departure.parts[0]
+    walk = replication.walks[part.period]
+    if not departure.carried:
+        return " Later steps use the method's figures, so it does not reach later years."
+    if departure.inferred:
+        return ""
+    if departure.step not in walk.ledger.results:
+        return " Its block was not found: this is what the population and migration imply."
+    bridged = list(_bridged(replication, departure))
+    if departure.step in ("natural_growth", "migration", "population") and not part.cells[..., 0].any():
+        bridged = [step for step in bridged if step in ("natural_growth", "migration")]
+    declared = replication.projection.mapping.declares
+    names = [NAMES[role] for role in ROLE_NAMES if role in bridged and declared(role)]
+    return f" It may start in a block that was not found ({listing(names)})." if names else ""
+
+
+def departure_finding(replication: Replication, departure: Departure) -> Finding:
+    rule, first = _rule(replication, departure), departure.parts[0]
+    marked = [
+        (laid, part.cells)
+        for part in departure.parts
+        if (laid := replication.walks[part.period].results.get(departure.step))
+    ]
+    place = location(replication.projection, marked[0][0] if marked else None, first.cells)
+    where = place_in_words(replication, departure)
+    message = f"{_opening(replication, departure, rule)} {_amounts(replication, departure)}"
+    return rule.finding(
+        message + elsewhere(marked, place) + _caveats(replication, departure),
+        key=where,
+        where=where,
+        effect=departure.effect,
+        size=sum(gross((np.nan_to_num(p.observed) - p.expected)[p.cells]) for p in departure.parts),
+        **place,
+    )

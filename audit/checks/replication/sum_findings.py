@@ -1,0 +1,182 @@
+"""Check every total that the workbook shows of a mapped block."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from audit.checks.replication import rules
+from audit.checks.replication.end_to_end import Replication
+from audit.checks.replication.ledger import lay
+from audit.checks.replication.places import contrast, elsewhere, gross, joined, location, when, who
+from audit.checks.replication.sums import Stray, Total, strays_and_totals
+from audit.demography.cohort import Array
+from audit.explain.inference.patches import Mask, patches
+from audit.explain.inference.rounding import rounding_of
+from audit.mapping.mapped import ROLE_NAMES, Block, MappedProjection
+from audit.results.findings import Finding, Outcome
+from audit.tables.table import AGE, AREA, SEX, Table
+from audit.words import count, listing, number
+
+
+@dataclass(frozen=True, eq=False)
+class _Wrong:
+    label: str
+    block: Block
+    total: Total
+    cells: Mask
+    effect: float
+
+
+def _blocks(replication: Replication) -> Iterator[tuple[str, Block, list[Array], list[Array]]]:
+    """Each block with totals, its label, its figures as later steps used them, and other roads to its totals."""
+    projection, axes = replication.projection, replication.projection.axes
+    walks = {walk.ledger.period.label: walk for walk in replication.walks}
+    walks |= {str(walk.ledger.period.end): walk for walk in replication.walks}
+    for label, block in projection.blocks():
+        if not block.sums:
+            continue
+        versions, others, walk = [], [], walks.get(label)
+        if walk is not None:
+            values = lay(block, axes, beyond=0.0).values
+            for departure in (each for each in replication.departures if each.step == block.role):
+                for part in (part for part in departure.parts if part.period == walk.index):
+                    values = np.where(part.cells, part.expected, values)
+                    versions = [values]
+        if walk is not None and block.role == "births" and "births_by_mother" in walk.ledger.period.blocks:
+            share = walk.figures["male_share"].mean()
+            for total in walk.ledger.period.blocks["births_by_mother"].sums:
+                born = lay(total, axes).values
+                others += [born, np.concatenate([born * share, born * (1 - share)], axis=-2)]
+        yield label, block, versions, others
+
+
+def _summed(projection: MappedProjection, total: Total) -> str:
+    dims = [
+        dim for at, dim in enumerate(projection.axes) if at in total.over and len(projection.axes[dim]) > 1
+    ]
+    words = {
+        AGE: "ages",
+        SEX: "both sexes",
+        AREA: count(len(projection.axes[AREA]), projection.mapping.areas.word),
+    }
+    return listing([words.get(dim, dim) for dim in dims])
+
+
+def _cause(projection: MappedProjection, wrong: _Wrong) -> str:
+    from audit.explain.gap import explain
+
+    laid, detail = wrong.total.laid, wrong.block.table
+    axes = {
+        dim: own
+        for at, (dim, own) in enumerate(projection.axes.items())
+        if dim in detail.dims and at not in wrong.total.over
+    }
+    stated = np.where(wrong.cells, laid.values, np.nan).reshape([len(labels) for labels in axes.values()])
+    found = explain(
+        Table(detail.axes, detail.values, rounding=float(np.max(rounding_of(detail.values)))),
+        Table(axes, stated, rounding=float(np.max(rounding_of(laid.values)))).reindex(
+            {dim: detail.axes[dim] for dim in axes}
+        ),
+    )
+    return f" {found[0].message}" if found else ""
+
+
+def _total_finding(projection: MappedProjection, alike: list[_Wrong]) -> Finding:
+    first = alike[0]
+    role, size = first.block.role, int(first.cells.sum())
+    due, seen = contrast(
+        *(float(each[first.cells].sum()) for each in (first.total.expected, first.total.laid.values))
+    )
+    summed = _summed(projection, first.total)
+    where = joined(
+        f"total of {ROLE_NAMES[role]} over {summed}",
+        who(projection, role, first.cells),
+        when([each.label for each in alike]),
+    )
+    place = location(projection, first.total.laid, first.cells)
+    opening = f"The total over {summed} is" if size == 1 else f"{count(size, 'total')} over {summed} come to"
+    return rules.WRONG_TOTAL.finding(
+        f"{opening} {seen}, but the figures sum to {due}.{_cause(projection, first)}"
+        + elsewhere([(each.total.laid, each.cells) for each in alike], place),
+        key=where,
+        where=where,
+        effect=sum(each.effect for each in alike),
+        size=sum(gross(each.total.gap[each.cells]) for each in alike),
+        **place,
+    )
+
+
+def _stray_findings(
+    projection: MappedProjection, label: str, block: Block, stray: Stray, last: bool
+) -> Iterator[Finding]:
+    laid = lay(block, projection.axes)
+    for cells in patches(stray.cells & ~laid.blank, 8):
+        held, taken = float(laid.values[cells].sum()), float(stray.implied[cells].sum())
+        subject = "The cell holds" if cells.sum() == 1 else f"{count(int(cells.sum()), 'cell')} hold"
+        if stray.as_text:
+            message = (
+                f"{subject} {number(held)} as text, which the totals leave out, though arithmetic reads it."
+            )
+        else:
+            shown, implied = contrast(held, taken)
+            message = f"{subject} {shown}, but the totals in both directions take that as {implied}."
+        where = joined(ROLE_NAMES[block.role], who(projection, block.role, cells), label)
+        yield rules.STRAY.finding(
+            message,
+            key=where,
+            where=where,
+            effect=taken - held if last else 0.0 if stray.as_text or abs(taken) < 1e-6 else None,
+            size=abs(held - taken),
+            **location(projection, laid, cells),
+        )
+
+
+def _reaches(grand: Total | None, total: Total) -> bool:
+    """Whether the grand total is off by just what these totals are."""
+    if grand is None or not np.isfinite(grand.gap).all():
+        return False
+    return bool(np.isclose(grand.gap.sum(), total.gap[total.departing].sum(), rtol=0.02))
+
+
+def check_sums(replication: Replication) -> Outcome:
+    projection, outcome = replication.projection, Outcome()
+    last = projection.populations.get(projection.periods[-1].end) if projection.periods else None
+    steps = {
+        laid.places.tobytes()
+        for walk in replication.walks
+        for name, laid in walk.results.items()
+        if name == "all_births" and laid.places is not None
+    }
+    groups: list[list[_Wrong]] = []
+    compared = 0
+    for label, block, versions, others in _blocks(replication):
+        strays, totals = strays_and_totals(block, projection.axes, versions, others)
+        for stray in strays:
+            outcome.findings += _stray_findings(projection, label, block, stray, block is last)
+        grand = next((total for total in totals if total.expected.size == 1 and block is last), None)
+        for total in totals:
+            if (
+                block.role == "births_by_mother"
+                and total.laid.places is not None
+                and total.laid.places.tobytes() in steps
+                and total.over == (len(projection.axes) - 1,)
+            ):
+                continue
+            compared += int(np.isfinite(total.expected).sum())
+            for cells in patches(total.departing, 8):
+                effect = float(total.gap[cells].sum()) if _reaches(grand, total) else 0.0
+                wrong = _Wrong(label, block, total, cells, effect)
+                same = [
+                    g for g in groups if g[0].block.role == block.role and np.array_equal(g[0].cells, cells)
+                ]
+                if same:
+                    same[0].append(wrong)
+                else:
+                    groups.append([wrong])
+    outcome.findings += [_total_finding(projection, alike) for alike in groups]
+    if compared:
+        outcome.checked.append(
+            f"{count(compared, 'total')} of the workbook against the figures that they sum."
+        )
+    return outcome
