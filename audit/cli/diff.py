@@ -16,8 +16,8 @@ def diff(
         list[str] | None,
         typer.Option(
             metavar="CELL",
-            help="A figure to give each edit's effect on: a cell such as \"'2050 Pro'!E46\", a range to sum "
-            "or a defined name. May be repeated.",
+            help="A figure to give each edit's effect on: a cell such as \"'2050 Pro'!E46\", or "
+            "a defined name. May be repeated.",
         ),
     ] = None,
     tolerance: Annotated[

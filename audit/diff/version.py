@@ -7,10 +7,10 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from audit.diff.alignment.differences import has_formulas
+from audit.diff.alignment.layout import count_formulas
 from audit.diff.figures import MappedFigures, mapped_figures
 from audit.files import StrPath
-from audit.mapping.choose import choose_mapping
+from audit.mapping.apply import choose_mapping
 from audit.mapping.load import load_mapping
 from audit.mapping.mapped import MappedProjection
 from audit.pipeline.examine import examine
@@ -44,7 +44,7 @@ class Version:
 
     @property
     def has_formulas(self) -> bool:
-        return has_formulas(self.book)
+        return count_formulas(self.book) > 0
 
     @property
     def notes(self) -> Iterator[str]:

@@ -9,7 +9,6 @@ from audit.diff.alignment.content import Contents, same_value
 from audit.diff.alignment.follow import Follower
 from audit.diff.alignment.layout import Alignment, SheetPair
 from audit.workbook.address import Position
-from audit.workbook.model import Workbook
 
 
 class Difference(NamedTuple):
@@ -17,10 +16,6 @@ class Difference(NamedTuple):
 
     old: Position | None
     new: Position | None
-
-
-def has_formulas(book: Workbook) -> bool:
-    return any(sheet.formulas for sheet in book.sheets.values())
 
 
 def differences(alignment: Alignment, pair: SheetPair) -> list[Difference]:
@@ -37,7 +32,7 @@ def differences(alignment: Alignment, pair: SheetPair) -> list[Difference]:
             source = pair.back.follow(to)
             if source not in old.filled and not pair.back.deleted(to):
                 found.append(Difference(source, to))
-    if has_formulas(alignment.old) != has_formulas(alignment.new):
+    if alignment.pasted:
         found = [each for each in found if not _computed(old, each.old) and not _computed(new, each.new)]
     return found
 

@@ -11,6 +11,12 @@ from audit.diff.alignment.lines import Lines
 from audit.workbook.address import Box, Cell, Position
 from audit.workbook.model import Workbook
 
+_FEW_FORMULAS = 3
+
+
+def count_formulas(book: Workbook) -> int:
+    return sum(len(sheet.formulas) for sheet in book.sheets.values())
+
 
 @dataclass(frozen=True, eq=False)
 class SheetPair:
@@ -62,6 +68,12 @@ class Alignment:
     @cached_property
     def back(self) -> Alignment:
         return Alignment(self.new, self.old, {p.new.name.casefold(): p.back for p in self.pairs.values()})
+
+    @cached_property
+    def pasted(self) -> bool:
+        """Whether one version is a copy as values: it has no formulas, and the other more than a few."""
+        fewer, more = sorted(map(count_formulas, (self.old, self.new)))
+        return fewer == 0 and more > _FEW_FORMULAS
 
     @cached_property
     def renamed(self) -> dict[str, str]:

@@ -66,7 +66,13 @@ class Lines:
         """Whether a range kept its two ends, or else the same lines but for inserted and deleted ones."""
         if self.leads_to(old[0], new[0]) and self.leads_to(old[1], new[1]):
             return True
-        return not self.unchanged and self._covered(*old) == self._common(*new)
+        if self.unchanged:
+            return False
+        odd = self._covered(*old) ^ self._common(*new)
+        # Among lines that changed order, nothing tells where a blank one went.
+        return not odd or (
+            bool(self.moved) and all(line not in self.new_used and line <= self.new_end for line in odd)
+        )
 
     def carry(self, first: int, last: int) -> tuple[int, int] | None:
         """Where a range went: None if all of it was deleted."""

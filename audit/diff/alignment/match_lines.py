@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from audit.diff.alignment.content import Contents
 from audit.diff.alignment.likeness import Likeness, sightings
 from audit.diff.alignment.lines import Lines, longest_rising
+from audit.workbook.address import LAST_ROW
 
-_SAME, _ALIKE, _FAINT = 0.9, 0.45, 0.05
+_SAME, _ALIKE, _RELABELLED, _FAINT = 0.9, 0.45, 0.3, 0.05
 _MOST_TRIALS = 40_000
 """Past this many pairs in one gap, lines are matched by their position."""
 _LEAST_CELLS = 3
+_WIDEST_GAP = 20_000
+"""Stray cells past this many blank lines are taken to shift with the last lines before them."""
 
 Gap = tuple[list[int], list[int]]
 
@@ -23,7 +26,7 @@ def match_lines(old: Contents, new: Contents, axis: int, across: Lines | None, *
     alike = Likeness(sightings(old, axis, across, is_old=True), sightings(new, axis, across, is_old=False))
     used = _cells_by_line(old, axis), _cells_by_line(new, axis)
     ends = max(used[0], default=0), max(used[1], default=0)
-    leads = alike.leads()
+    leads = {(before, after) for before, after in alike.leads() if before in used[0] and after in used[1]}
     pairs = _mutual_best(leads, alike, _ALIKE)
     if not moves:
         pairs = longest_rising(pairs)
@@ -36,7 +39,7 @@ def match_lines(old: Contents, new: Contents, axis: int, across: Lines | None, *
                 )
                 pairs |= _in_order(*filled, alike, least)
         if moves and least > _FAINT:
-            pairs |= _strays(pairs, used, leads, alike, least)
+            pairs |= _strays(pairs, used, leads, alike, _SAME if least == _SAME else _RELABELLED)
     *inner, last = _gaps(pairs, ends)
     for gap in inner:
         pairs |= _by_position(gap, used)
@@ -48,7 +51,8 @@ def _cells_by_line(sheet: Contents, axis: int) -> dict[int, set[int]]:
     lines = defaultdict(set)
     for at in sheet.filled:
         lines[at[axis]].add(at[1 - axis])
-    return dict(lines)
+    end = next((a for a, b in pairwise([0, *sorted(lines)]) if b - a > _WIDEST_GAP), LAST_ROW)
+    return {line: cells for line, cells in lines.items() if line <= end}
 
 
 def _mutual_best(candidates: Iterable[tuple[int, int]], alike: Likeness, least: float) -> dict[int, int]:

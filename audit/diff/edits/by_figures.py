@@ -9,7 +9,7 @@ import numpy as np
 
 from audit.diff.alignment.content import Contents
 from audit.diff.alignment.layout import Alignment, SheetPair
-from audit.diff.edits.edit import Edit, shown
+from audit.diff.edits.edit import Edit
 from audit.diff.figures import MappedFigures, input_blocks
 from audit.diff.version import Version
 from audit.mapping.mapped import RATES, ROLE_NAMES, Block, MappedProjection
@@ -18,6 +18,7 @@ from audit.words import listing
 from audit.workbook.address import Box, Cell
 from audit.workbook.model import Sheet, Workbook
 from audit.workbook.references import References
+from audit.workbook.showing import shown
 
 DIGITS = 10
 """The significant digits that a snapshot keeps."""

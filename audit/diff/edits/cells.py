@@ -9,7 +9,7 @@ from audit.diff.alignment.content import REFERENCE, Contents, words
 from audit.diff.alignment.differences import Difference, differences
 from audit.diff.alignment.follow import Follower
 from audit.diff.alignment.layout import Alignment, SheetPair
-from audit.diff.edits.edit import Edit, Kind, as_entry, shown
+from audit.diff.edits.edit import Edit, Kind, as_entry, entries_apart
 from audit.diff.edits.grouping import Group, grouped, swaps
 from audit.words import listing
 from audit.workbook.address import Box, Cell, Position
@@ -17,7 +17,6 @@ from audit.workbook.formula import Formula, Ref
 from audit.workbook.model import Value
 
 _MOST_SWAPS = 3
-_LONGEST, _CONTEXT = 70, 15
 
 
 def cell_edits(alignment: Alignment, results: Collection[Cell] = ()) -> Iterator[Edit]:
@@ -60,7 +59,7 @@ def _kind(pair: SheetPair, group: Group) -> Kind:
 
 def _what(follower: Follower, pair: SheetPair, group: Group) -> str:
     first, size = group.cells[0], len(group.cells)
-    old, new = map(shown, _entries(pair, first))
+    old, new = entries_apart(*_entries(pair, first))
     if group.family == "rewritten":
         change = _rewritten(follower, pair, first)
         return f"{change} in {size:,} formulas" if size > 1 else change
@@ -94,7 +93,7 @@ def _rewritten(follower: Follower, pair: SheetPair, cell: Difference) -> str:
     changes = swaps(words(old), words(new))
     tangled = any({REFERENCE, "(", ")"}.intersection(side) for change in changes for side in change)
     if tangled or len(changes) > _MOST_SWAPS:
-        return _passage(old.text(*cell.old), new.text(*cell.new))
+        return " changed to ".join(entries_apart(*_entries(pair, cell)))
     phrases = [_swap("".join(before), "".join(after)) for before, after in changes]
     phrases += [
         _swap(_spelled(before, cell.old), _spelled(after, cell.new))
@@ -102,16 +101,6 @@ def _rewritten(follower: Follower, pair: SheetPair, cell: Difference) -> str:
         if not follower.followed(before, cell.old, after, cell.new)
     ]
     return listing(list(dict.fromkeys(phrases)), _MOST_SWAPS) or "the cells that the array fills changed"
-
-
-def _passage(old: str, new: str) -> str:
-    """Two long formulas from just before where they part."""
-    shared = next(
-        (n for n, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), min(len(old), len(new))
-    )
-    start = shared - _CONTEXT if max(len(old), len(new)) > _LONGEST else 0
-    before, after = (f"=...{text[start:]}" if start > _CONTEXT else text for text in (old, new))
-    return f"{shown(before, _LONGEST)} changed to {shown(after, _LONGEST)}"
 
 
 def _swap(before: str, after: str) -> str:

@@ -7,9 +7,11 @@ from typing import Literal
 
 from audit.workbook.address import Cell, quote_sheet
 from audit.workbook.model import Value
+from audit.workbook.showing import shown, shown_apart
 
 Kind = Literal["input", "formula", "label", "structure"]
 Entry = float | str | bool | None
+_LONGEST, _CONTEXT = 60, 15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,14 +52,20 @@ def as_entry(value: Value | None) -> Entry:
     return value if value is None or isinstance(value, float | str | bool) else str(value)
 
 
-def shown(value: Value | None, most: int = 60) -> str:
-    """A cell's content within a sentence."""
-    if value is None:
-        return "blank"
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, float):
-        return f"{value:.15g}"
-    text = str(value).replace("\n", " ")
-    text = text if len(text) <= most else text[: most - 3] + "..."
-    return f'"{text}"' if isinstance(value, str) and not text.startswith(("=", "{=")) else text
+def entry_text(value: Value | None) -> str:
+    """A cell's content within a sentence. A formula needs no quotes."""
+    if isinstance(value, str) and value.startswith(("=", "{=")):
+        return value if len(value) <= _LONGEST else f"{value[:_LONGEST]}..."
+    return shown(value)
+
+
+def entries_apart(old: Value | None, new: Value | None) -> tuple[str, str]:
+    """Numbers with the digits that tell them apart, and long texts from just before where they part."""
+    if not (isinstance(old, str) and isinstance(new, str)):
+        texts = isinstance(old, str) or isinstance(new, str)
+        return (entry_text(old), entry_text(new)) if texts else shown_apart(old, new)
+    pairs = enumerate(zip(old, new, strict=False))
+    start = next((at for at, (a, b) in pairs if a != b), min(len(old), len(new))) - _CONTEXT
+    if max(len(old), len(new)) > _LONGEST and start > _CONTEXT:
+        old, new = (f"{'=' * text.startswith('=')}...{text[start:]}" for text in (old, new))
+    return entry_text(old), entry_text(new)

@@ -6,10 +6,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from audit.diff.alignment.content import same_value
-from audit.diff.alignment.differences import has_formulas
 from audit.diff.alignment.follow import Follower
-from audit.diff.alignment.layout import Alignment
-from audit.diff.edits.edit import Edit, shown
+from audit.diff.alignment.layout import Alignment, count_formulas
+from audit.diff.edits.edit import Edit, entry_text
 from audit.words import count
 from audit.workbook.address import Cell, quote_sheet
 from audit.workbook.formula import parse_formula
@@ -19,7 +18,7 @@ _ORIGIN = (1, 1)
 
 
 def name_edits(alignment: Alignment) -> Iterator[Edit]:
-    if not (alignment.pairs and has_formulas(alignment.old) and has_formulas(alignment.new)):
+    if not (alignment.pairs and count_formulas(alignment.old) and count_formulas(alignment.new)):
         return
     renamed = alignment.renamed
     old = {_key(name, renamed.get(name.sheet or "", name.sheet)): name for name in _names(alignment.old)}
@@ -28,10 +27,10 @@ def name_edits(alignment: Alignment) -> Iterator[Edit]:
         before, after = old.get(key), new.get(key)
         if before and after:
             if not _followed(alignment, before, after):
-                what = f"the name {name.name} changed from {shown(_text(before))} to {shown(_text(after))}"
+                what = f"the name {name.name} changed from {entry_text(_text(before))} to {entry_text(_text(after))}"
                 yield replace(_edit(what, before, after), kind="formula", name=name.name)
         elif after:
-            yield _edit(f"the name {name.name} defined as {shown(_text(after))}", None, after)
+            yield _edit(f"the name {name.name} defined as {entry_text(_text(after))}", None, after)
         elif not name.sheet or alignment.pair(name.sheet):
             yield _edit(f"the name {name.name} removed", before, None)
 
@@ -53,7 +52,7 @@ def link_edits(alignment: Alignment) -> Iterator[Edit]:
     for old_number, new_number in alignment.links.items():
         old, new = alignment.old.links[old_number], alignment.new.links[new_number]
         if old.file_name.casefold() != new.file_name.casefold():
-            what = f"the link to {shown(old.file_name)} now leads to {shown(new.file_name)}"
+            what = f"the link to {entry_text(old.file_name)} now leads to {entry_text(new.file_name)}"
             yield Edit(kind="structure", what=what, old=old.file_name, new=new.file_name)
         changed = [
             Cell(name, *at)
@@ -63,9 +62,7 @@ def link_edits(alignment: Alignment) -> Iterator[Edit]:
             if not same_value(old.sheets[name].values[at], sheet.values[at])
         ]
         if changed:
-            what = (
-                f"{count(len(changed), 'value')} read from {shown(new.file_name)} changed, first {changed[0]}"
-            )
+            what = f"{count(len(changed), 'value')} read from {entry_text(new.file_name)} changed, first {changed[0]}"
             yield Edit(kind="input", what=what)
 
 

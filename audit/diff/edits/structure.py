@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from audit.diff.alignment.content import Contents
-from audit.diff.alignment.differences import has_formulas
-from audit.diff.alignment.layout import Alignment, SheetPair
+from audit.diff.alignment.layout import Alignment, SheetPair, count_formulas
 from audit.diff.alignment.lines import Lines, longest_rising, runs
-from audit.diff.edits.edit import Edit, shown
+from audit.diff.edits.edit import Edit
 from audit.words import count, listing
 from audit.workbook.address import Cell, Position, column_letters
+from audit.workbook.showing import shown
 
 _MOST_MOVES = 3
 """More moves than this on one sheet are one reordering."""
@@ -41,8 +41,8 @@ def _edit(
 
 def _settings(alignment: Alignment) -> Iterator[Edit]:
     old, new = alignment.old, alignment.new
-    if has_formulas(old) != has_formulas(new) and not (old.formulas_unread or new.formulas_unread):
-        was, now = ("formulas" if has_formulas(book) else "values only" for book in (old, new))
+    if alignment.pasted and not (old.formulas_unread or new.formulas_unread):
+        was, now = ("formulas" if count_formulas(book) else "values only" for book in (old, new))
         yield _edit(f"the old version has {was}, and the new one has {now}", old=was, new=now)
     for setting, before, after in (
         ("manual calculation", old.manual_calculation, new.manual_calculation),
@@ -104,7 +104,7 @@ def _headings(sheet: Contents, axis: int, cells: Sequence[Position]) -> str:
     first: dict[int, str] = {}
     for at in cells:
         if isinstance(label := sheet.constants.get(at), str):
-            first.setdefault(at[axis], shown(label, 40))
+            first.setdefault(at[axis], shown(label))
     if first:
         return f" ({listing(list(first.values()), 3)})"
     return f" ({count(len(cells), 'cell')})" if cells else " (blank)"

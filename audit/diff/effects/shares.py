@@ -52,6 +52,7 @@ def share_out(edits: int, undoing: Undoing, width: int) -> Shares:
         if not (np.isnan(exact) & ~np.isnan(alone)).any():
             return Shares(exact, interaction, "shapley")
     weights = np.abs(alone)
+    weights[acting] += np.nansum(weights, axis=0) == 0
     total = np.nansum(weights, axis=0)
     spread = np.divide(weights * interaction, total, out=np.zeros_like(alone), where=total > 0)
     return Shares(alone + np.nan_to_num(spread), interaction, "proportional")

@@ -7,13 +7,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from audit.diff.comparison import Comparison
 from audit.diff.consequences import Consequences
-from audit.diff.edits.edit import Edit, shown
+from audit.diff.edits.edit import Edit
 from audit.diff.effects.watch import Figure
 from audit.diff.output.wording import by_effect, sentence
 from audit.report.wording import place
 from audit.results.exhibits import Entry, Exhibit, Grid, Section, Waterfall
 from audit.results.findings import Finding
 from audit.words import count
+from audit.workbook.showing import shown
 
 _MOST_STEPS = 10
 
@@ -93,7 +94,7 @@ def _edits_grid(comparison: Comparison) -> Grid:
 def _content(edit: Edit, entry: float | str | bool | None) -> str:
     if edit.kind == "structure" or entry is None:
         return ""
-    return entry if isinstance(entry, str) else shown(entry)
+    return entry if isinstance(entry, str) else shown(entry, 15)
 
 
 def _decimals(values: Sequence[Entry]) -> int:

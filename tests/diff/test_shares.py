@@ -1,0 +1,51 @@
+from itertools import permutations
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from audit.diff.effects.shares import share_out
+
+
+def product_of(factors):
+    return lambda undone: np.array([100 * np.prod([f for n, f in enumerate(factors) if n not in undone])])
+
+
+def test_few_edits_get_their_mean_effect_over_every_order():
+    factors = [1.1, 0.7, 1.5]
+    expected = np.zeros(3)
+    for order in permutations(range(3)):
+        total = 100.0
+        for edit in order:
+            expected[edit] += total * (factors[edit] - 1) / 6
+            total *= factors[edit]
+    shares = share_out(3, product_of(factors), 1)
+    assert shares.method == "shapley"
+    assert shares.effects[:, 0] == pytest.approx(expected)
+
+
+@given(st.lists(st.sampled_from([1.0, 0.0, 0.5, 0.9, 1.2, 3.0]), min_size=1, max_size=12))
+def test_effects_sum_to_the_whole_change(factors):
+    shares = share_out(len(factors), product_of(factors), 1)
+    assert shares.effects.sum() == pytest.approx(100 * np.prod(factors) - 100, abs=1e-6)
+
+
+def test_idle_edits_leave_room_for_exact_shares():
+    shares = share_out(22, product_of([2.0, 3.0] + [1.0] * 20), 1)
+    assert shares.method == "shapley"
+    assert shares.effects[:, 0].tolist() == [200, 300] + [0] * 20
+
+
+def test_many_edits_take_about_one_recalculation_each():
+    calls = []
+    figures = product_of([1.01] * 200)
+    share_out(200, lambda undone: calls.append(undone) or figures(undone), 1)
+    assert len(calls) <= 202
+
+
+def test_edit_that_cannot_be_undone_gets_no_effect():
+    figures = product_of([2.0, 3.0])
+    shares = share_out(2, lambda undone: np.array([np.nan]) if 0 in undone else figures(undone), 1)
+    assert np.isnan(shares.effects[0, 0])
+    assert shares.effects[1, 0] == 400
