@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
@@ -15,7 +16,10 @@ from audit.files import read_bytes, read_text
 EXCEL_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *EXCEL_SUFFIXES)
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\x1a]")
+_PLAIN = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | dict.fromkeys(
+    (0xFEFF, 0x2060, 0xAD, *range(0x200B, 0x2010))
+)
+"""Full-width letters and digits as plain ones, and invisible marks as nothing."""
 
 
 class Stored(str):
@@ -64,12 +68,14 @@ def _row(line: int, cells: list[str]) -> Row:
 
 def _clean(text: str) -> str:
     """Without padding, or the `="5-9"` and `'5-9` by which people keep Excel from making dates."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_PLAIN)
     text = " ".join(text.split())
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 
 
 def _text_page(path: Path) -> Page:
-    text = _INVISIBLE.sub("", read_text(path))
+    text = read_text(path).lstrip("\ufeff").rstrip("\x1a")
     if declared := re.match(r'"?sep=(.)"?[^\w\n]*(?=\n)', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() :]
     else:

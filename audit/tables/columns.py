@@ -56,7 +56,7 @@ def is_derived(heading: str) -> bool:
 def labels_in(heading: str) -> dict[str, str]:
     """The labels that a heading such as `2025`, `Males 2030` or `Under 5` gives to its figures."""
     labels = {}
-    if period := parse_period(heading):
+    if period := parse_period(re.sub(r"(?<=\d{4}) (?=\d{4})", "-", heading)):
         labels[PERIOD] = period
     elif year := parse_year(heading):
         labels[YEAR] = str(year)

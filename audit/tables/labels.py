@@ -121,7 +121,7 @@ def is_plain_total(text: str) -> bool:
 
 
 def parse_sex(text: str) -> str | None:
-    return _SEX_WORDS.get(text.strip().casefold())
+    return _SEX_WORDS.get(text.strip().rstrip(".").casefold())
 
 
 @lru_cache(maxsize=65536)

@@ -82,12 +82,13 @@ def rounding_of(figures: Iterable[Figure]) -> float:
     """The most that rounding may have moved these figures, from the digits printed."""
     distinct = set(figures)
     decimals = max((figure.decimals for figure in distinct), default=0)
-    if decimals > 8:
-        return 0.0
     sizes = {abs(figure.value) for figure in distinct} - {0.0}
+    if max(sizes, default=0) >= 10 and not any(size % 1 for size in sizes):
+        # Scripts write whole people as 6102.0.
+        decimals = min(decimals, 0)
     if decimals <= 0 and len(sizes) >= 6:
         # Six different figures do not all end in 0 by chance.
         for unit in (1000, 100, 10):
             if max(sizes) >= 200 * unit and not any(size % unit for size in sizes):
                 return unit / 2
-    return 0.5 * 10.0**-decimals
+    return 0.5 * 10.0**-decimals if decimals <= 8 else 0.0

@@ -135,7 +135,10 @@ def normalised(dim: str, texts: Iterable[str]) -> dict[str, str]:
         names = area_names(distinct)
     else:
         first: dict[str, str] = {}
-        names = {text: _label(dim, text) or first.setdefault(text.casefold(), text) for text in distinct}
+        names = {
+            text: _label(dim, text) or first.setdefault(text.casefold().rstrip("."), text)
+            for text in distinct
+        }
     return {text: TOTAL if text in totals else names[text] for text in distinct}
 
 
@@ -160,7 +163,7 @@ def _refuse_duplicates(rows: Rows, layout: Layout, places: NDArray[np.int64]) ->
         what = ", ".join(filter(None, (later.cells[at] for at in layout.labels.values()))) or "the figure"
         raise rows.error(
             f"{what} is given twice: '{later.cells[columns[0]]}' here, and '{earlier.cells[columns[0]]}' "
-            f"on {rows.page.place(earlier.line)}",
+            f"on {rows.page.place(earlier.line)}; remove one, or add the column that tells them apart",
             later,
         )
 

@@ -13,7 +13,7 @@ from audit.errors import InputError
 from audit.files import StrPath
 from audit.tables.cells import Page, Row, Stored, read_pages
 from audit.tables.columns import dimension_of, heading_key, holds_counts, labels_in
-from audit.tables.labels import parse_period, parse_year
+from audit.tables.labels import parse_age, parse_period, parse_year
 from audit.tables.numbers import Figure, Mark, find_mark, is_number, parse_figure
 from audit.tables.table import VALUE
 from audit.words import listing
@@ -112,7 +112,8 @@ def rows_of(page: Page) -> Rows:
     """Find the headings, and fit each row under them."""
     at = _header_index(page.rows)
     header = page.rows[at].cells
-    titles, body = page.rows[:at], [row for row in page.rows[at + 1 :] if row.cells != header]
+    titles = page.rows[:at]
+    body = [row for row in page.rows[at + 1 :] if row.cells != header and not _is_rule(row)]
     if titles and (joined := _with_upper_headings(titles[-1].cells, header)):
         header, titles = joined, titles[:-1]
     while body and len(header) > 1 and _is_footnote(body[-1]):
@@ -185,7 +186,13 @@ def _filled(row: Row) -> int:
     return len(row.cells) - row.cells.count("")
 
 
+def _is_rule(row: Row) -> bool:
+    """A line of dashes."""
+    return not row.cells[0].strip("-=_") and not "".join(row.cells).strip("-=_")
+
+
 def _is_footnote(row: Row) -> bool:
     first = next(cell for cell in row.cells if cell)
     marked = first.casefold().startswith(("source", "note", "*", "#")) and not is_number(row.cells[-1])
-    return _filled(row) == 1 or marked
+    is_label = first.isdigit() or parse_age(first) or first.endswith(" County")
+    return marked or (_filled(row) == 1 and not is_label)

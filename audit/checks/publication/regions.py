@@ -62,7 +62,9 @@ def _membership(publication: Publication, listed: Mapping[str, list[str]], areas
         for area, own in listed.items()
         if len(own) > 1
     }
-    if strays := [area for area in areas if area not in listed]:
+    strays = [area for area in areas if area not in listed]
+    # A list that names a few regions only does not claim to be whole.
+    if strays and 2 * len(strays) < len(areas):
         problems["in no region"] = (
             f"{listing(strays)} {'is' if len(strays) == 1 else 'are'} printed but missing from {origin}."
         )

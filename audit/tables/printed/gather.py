@@ -107,7 +107,13 @@ def _read_pdf(file: Path, reading: _Reading) -> bool:
     from audit.tables.printed.pdf import read_pdf
 
     report = read_pdf(file)
-    used = [reading.take(table, source, (), strict=False) for source, table in report.tables]
+    used = False
+    for table in report.tables:
+        start = len(reading.populations)
+        used |= reading.take(table.page(), table.source(table.rows), (), strict=False)
+        reading.populations[start:] = [
+            part for own in reading.populations[start:] for part in table.by_page(own)
+        ]
     reading.statements += report.statements
     reading.unused += report.unread
     areas = list(dict.fromkeys(x for table in reading.populations for x in table.axes.get(AREA, ())))
@@ -115,7 +121,7 @@ def _read_pdf(file: Path, reading: _Reading) -> bool:
         if members := _listed_members(statement.text, areas):
             reading.regions += members
             reading.region_sources.append(statement.source)
-    return any(used)
+    return used
 
 
 def _listed_members(text: str, areas: list[str]) -> list[tuple[str, str]]:

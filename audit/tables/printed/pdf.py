@@ -1,17 +1,21 @@
 """A PDF report as tables and sentences, each with its page."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from pathlib import Path
 
 from audit.errors import InputError
 from audit.tables.cells import Page, Row
 from audit.tables.combine import join_sources
+from audit.tables.labels import is_total, parse_age
 from audit.tables.printed.pdf_headers import joined, lines_of
-from audit.tables.printed.pdf_tables import FoundTable, find_tables
+from audit.tables.printed.pdf_tables import FoundTable, count_stray_rows, find_tables
 from audit.tables.printed.pdf_words import Word, read_words
+from audit.tables.printed.subjects import is_region
 from audit.tables.publication import Statement
+from audit.tables.table import AREA, Table
 
 _GIVES_FIGURE = re.compile(
     r"\d,\d{3}|\d million|\d\s*(%|percent)|(?i:\bmales\b).*\b100\b|Region \w+.*(:|includes)"
@@ -20,8 +24,53 @@ _SENTENCE_END = re.compile(r"(?<!\b[A-Z]\.)(?<!\bSt\.)(?<=[.!?])\s+(?=[A-Z(\u201
 
 
 @dataclass
+class PdfTable:
+    """A table, joined with its continuation on later pages."""
+
+    path: Path
+    titles: list[str]
+    header: tuple[str, ...]
+    rows: list[Row]
+    """The `line` of each is its page."""
+
+    def page(self) -> Page:
+        first = self.rows[0].line
+        above = [*((title,) for title in self.titles), self.header]
+        return Page(self.path, (*(Row(first, cells) for cells in above), *self.rows))
+
+    def source(self, rows: Iterable[Row]) -> str:
+        return join_sources([f"{self.path.name}, page {row.line}" for row in rows])
+
+    def by_page(self, table: Table) -> Iterator[Table]:
+        """A table of areas in parts, each citing the page where its rows are."""
+        printed = {row.cells[0]: row for row in self.rows}
+        rows = [printed.get(table.spellings.get(AREA, {}).get(x, "")) for x in table.axes.get(AREA, ())]
+        if len(printed) < len(self.rows) or not rows or None in rows:
+            yield table
+            return
+        sources = {x: self.source([row]) for x, row in zip(table.axes[AREA], rows, strict=True) if row}
+        for source in dict.fromkeys(sources.values()):
+            yield replace(table.reindex({AREA: [x for x in sources if sources[x] == source]}), source=source)
+
+    def goes_on_in(self, other: "PdfTable", running_head: str) -> bool:
+        """The same headings, no new title, and rows of the same kind that do not start again."""
+        known = {re.sub(r"\d", "", title) for title in (running_head, *self.titles) if not is_region(title)}
+        untitled = all(
+            title in self.titles or re.sub(r"\d", "", title) in known or re.search(r"(?i)\bcont", title)
+            for title in other.titles
+        )
+        ours = {row.cells[0] for row in takewhile(lambda row: len(row.cells) > 1, reversed(self.rows))}
+        theirs = {row.cells[0] for row in takewhile(lambda row: len(row.cells) > 1, other.rows)}
+        of_ages = {
+            any(map(parse_age, labels)) for labels in (ours, theirs) if any(not is_total(x) for x in labels)
+        }
+        same_headings = other.header[1:] == self.header[1:] and other.header[0] in ("", self.header[0])
+        return same_headings and untitled and not ours & theirs and len(of_ages) < 2
+
+
+@dataclass
 class PdfReport:
-    tables: list[tuple[str, Page]] = field(default_factory=list)
+    tables: list[PdfTable] = field(default_factory=list)
     statements: list[Statement] = field(default_factory=list)
     unread: list[tuple[str, str]] = field(default_factory=list)
 
@@ -30,28 +79,32 @@ def read_pdf(path: Path) -> PdfReport:
     """Pages are numbered as a PDF viewer counts them."""
     pages = read_words(path)
     if not any(pages):
-        raise InputError(
-            "the PDF holds no text, so it is probably a scan; give its tables as CSV or Excel", path
-        )
-    report, tables, blank = PdfReport(), list[FoundTable](), []
+        cause = "the PDF holds no text, so it is probably a scan; give its tables as CSV or Excel"
+        raise InputError(cause, path)
+    report, unfinished, running_head = PdfReport(), list[FoundTable](), ""
+    blank, strays = [], []
     for number, words in enumerate(pages, 1):
-        source = f"{path.name}, page {number}"
-        tables = find_tables(lines_of(words), [table for table in tables if table.ends_page])
-        report.tables += [(source, _as_page(path, table)) for table in tables]
-        taken = {order for table in tables for order in table.words}
+        source, lines = f"{path.name}, page {number}", lines_of(words)
+        found = find_tables(lines, unfinished)
+        for each in found:
+            header = (each.header.label, *(column.text for column in each.header.columns))
+            table = PdfTable(path, each.titles, header, [Row(number, cells) for cells in each.rows])
+            if unfinished and each is found[0] and report.tables[-1].goes_on_in(table, running_head):
+                report.tables[-1].rows += table.rows
+            else:
+                report.tables.append(table)
+        taken = {order for each in found for order in each.words}
         report.statements += _statements([word for word in words if word.order not in taken], source)
         blank += [source] * (not words)
-    if blank:
-        report.unread.append(
-            (join_sources(blank), "there is no text; a table that is a picture cannot be read")
-        )
+        strays += [source] * (count_stray_rows(lines, taken) > 2)
+        unfinished = [each for each in found if each.ends_page]
+        running_head = joined(lines[0]).text if lines else ""
+    for sources, why in (
+        (blank, "there is no text, and a table that is a picture cannot be read"),
+        (strays, "some rows of figures there stand under no heading of years, periods or sexes"),
+    ):
+        report.unread += [(join_sources(sources), why)] * bool(sources)
     return report
-
-
-def _as_page(path: Path, table: FoundTable) -> Page:
-    header = (table.header.label, *(column.text for column in table.header.columns))
-    rows = [*((title,) for title in table.titles), header, *table.rows]
-    return Page(path, tuple(Row(line, cells) for line, cells in enumerate(rows, 1)))
 
 
 def _statements(words: Sequence[Word], source: str) -> Iterator[Statement]:

@@ -1,7 +1,7 @@
 """The tables on a PDF page, found from how their figures line up under their headings."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 from audit.tables.labels import is_plain_total, parse_sex
@@ -59,6 +59,15 @@ def find_tables(lines: Sequence[Line], unfinished: Sequence[FoundTable]) -> list
     return [table for table in tables if table.rows]
 
 
+def count_stray_rows(lines: Sequence[Line], taken: Collection[int]) -> int:
+    """The lines that look like rows of a table, a label and then figures, and belong to none."""
+    rows = [[word for word in line if word.order not in taken] for line in lines]
+    return sum(
+        len(row) > 3 and not _is_figure(row[0]) and all(map(_is_figure, row[-3:])) and not headers_in(row)
+        for row in rows
+    )
+
+
 def _continues(line: Line, header: Header) -> bool:
     """Without headings of its own, a row must fit those of the page before in every column."""
     row = _as_row(line, header)
@@ -90,7 +99,7 @@ def _filled(table: FoundTable, lines: Sequence[Line], y: float, beside: Sequence
         row = _as_row(line, header)
         in_margin = all(word.right < header.columns[0].left for word in line)
         # Units, or words such as `Projected`, may stand between the headings and the first row.
-        tolerated = in_margin or (not rows and at < 2 and len(line) <= 2 * len(header.columns))
+        tolerated = in_margin or (not rows and at < 3 and len(line) <= 2 * len(header.columns))
         if (
             line[0].y - y > 5 * height
             or not (row or tolerated)

@@ -49,17 +49,22 @@ def _words(page: Any) -> Iterator[Word]:
     turns = Counter(round(raw.FPDFText_GetCharAngle(page, at) / (math.pi / 2)) % 4 for at in sample)
     turn = turns.most_common(1)[0][0] if turns else 0
     word: Word | None = None
+    widest_gap = 0.0
     for at in range(count):
         character = chr(raw.FPDFText_GetUnicode(page, at))
         # A no-break space joins the groups of `1 234`.
-        blank = character.isspace() and not (character in "\u00a0\u202f" and word and word.text[-1].isdigit())
-        letter = None if blank else _letter(character, page.get_charbox(at, loose=True), turn, at)
-        if word and letter and _follows(word, letter):
-            word = word._replace(text=word.text + letter.text, right=letter.right)
+        if character.isspace() and not (character in "\u00a0\u202f" and word and word.text[-1].isdigit()):
+            # PDFium adds spaces of its own, on some pages after every letter.
+            widest_gap = min(widest_gap, 0.1) if raw.FPDFText_IsGenerated(page, at) == 1 else -math.inf
             continue
-        if word:
-            yield word
-        word = letter
+        letter = _letter(character, page.get_charbox(at, loose=True), turn, at)
+        if word and _follows(word, letter, widest_gap):
+            word = word._replace(text=word.text + letter.text, right=letter.right)
+        else:
+            if word:
+                yield word
+            word = letter
+        widest_gap = 0.5
     if word:
         yield word
 
@@ -74,7 +79,7 @@ def _letter(character: str, box: tuple[float, float, float, float], turn: int, o
     )
 
 
-def _follows(word: Word, letter: Word) -> bool:
-    return (
-        abs(letter.y - word.y) < word.height / 2 and word.left <= letter.left < word.right + word.height / 2
-    )
+def _follows(word: Word, letter: Word, widest_gap: float) -> bool:
+    """`widest_gap` is in heights of the line."""
+    same_line = abs(letter.y - word.y) < word.height / 2
+    return same_line and word.left <= letter.left < word.right + widest_gap * word.height

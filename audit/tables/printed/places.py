@@ -52,7 +52,9 @@ def _with_whole_named(table: Table, dim: str) -> Table:
         stands_out = all(is_county(spelled[other]) for other in parts if other != label)
         outweighs = np.nansum(own) >= 0.95 * np.nansum(rest)
         if len(rest) > 1 and (near.mean() > 0.5 or (outweighs and (stands_out or is_total(label)))):
-            return table.relabel(dim, {label: TOTAL})
+            return replace(
+                table.relabel(dim, {label: TOTAL}), spellings={dim: {**spelled, TOTAL: spelled[label]}}
+            )
     return table
 
 
