@@ -46,6 +46,7 @@ def combine(
     return replace(
         report,
         recalculation=FormulaCounts(*map(sum, counts)),
+        several_files=several,
         unusable=tuple(map(str, unusable)),
         pictures=tuple(picture for each in audited for picture in each.report.pictures),
     )

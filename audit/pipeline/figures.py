@@ -45,11 +45,11 @@ def check_figures(
             outcome.add(check_migration_workbook(projection))
         return result
     replication = None
-    with attempt("The steps of the method", outcome):
-        replication = replicate(projection)
-        outcome.add(check_replication(projection, replication))
-        totals = {year: float(table.values.sum()) for year, table in replication.populations.items()}
-        if any(period.blocks for period in projection.periods):
+    if projection.mapping.purpose == "projection":
+        with attempt("The steps of the method", outcome):
+            replication = replicate(projection)
+            outcome.add(check_replication(projection, replication))
+            totals = {year: float(table.values.sum()) for year, table in replication.populations.items()}
             result.replicated = {year: total for year, total in totals.items() if np.isfinite(total)}
     with attempt("The plausibility of the figures", outcome):
         outcome.add(check_plausibility(projection, replication))
@@ -84,6 +84,6 @@ def _compare(
         result.outcome.not_checked.append(NotChecked("Published figures", why))
         return
     publication = given or quoted_publication(projection)
-    replicated = replication.populations if replication and result.replicated else {}
+    replicated = replication.populations if replication else {}
     result.published = published_totals(projection, publication)
     result.outcome.add(check_against_published(projection, replicated, publication, recalculated))

@@ -8,7 +8,7 @@ from audit.errors import InputError
 from audit.mapping.apply import choose_mapping
 from audit.mapping.mapped import MappedProjection
 from audit.results.findings import NotChecked, Outcome
-from audit.workbook.links import find_source
+from audit.workbook.links import find_source, link_readers
 from audit.workbook.load import load_workbook
 from audit.workbook.model import Workbook
 
@@ -17,7 +17,8 @@ def check_linked(book: Workbook, projection: MappedProjection | None, given: Seq
     """Compare each link's stored values with its source, and the two projections where both are mapped."""
     outcome = Outcome()
     sources: dict[str, Workbook | None] = {}
-    for key, link in book.links.items():
+    for key in sorted(link_readers(book).keys() & book.links.keys()):
+        link = book.links[key]
         path = find_source(link, book, given)
         try:
             sources[key] = load_workbook(path) if path else None

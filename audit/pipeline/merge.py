@@ -81,7 +81,7 @@ def _joined(lead: Finding, other: Finding) -> Finding:
     return replace(
         lead,
         severity=min(lead.severity, other.severity, key=SEVERITIES.index),
-        message=f"{lead.message} {other.message}",
+        evidence=(*lead.evidence, other.message, *other.evidence),
         range=str(Box.around([*corners, *cells])),
         cells=cells,
         where=lead.where or other.where,

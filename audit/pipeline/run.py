@@ -86,7 +86,7 @@ def _reconcile_unlinked(audited: Sequence[Audited]) -> Outcome:
     for each in audited:
         if each is main or not each.projection or not main.projection or main.path.name in each.linked_to:
             continue
-        if not any(period.blocks for period in each.projection.periods):
+        if each.projection.mapping.purpose == "results":
             from audit.checks.comparison.reconcile import reconcile
 
             with attempt(f"{each.path.name} against {main.path.name}", outcome):

@@ -11,7 +11,7 @@ from audit.results.report import Report
 SCHEMA = 1
 _FINDING_FIELDS = (
     *("id", "rule", "category", "severity", "workbook", "sheet", "range", "message", "effect"),
-    *("title", "where", "source", "formula", "expected", "advice", "also_seen_by", "accepted"),
+    *("title", "where", "source", "formula", "expected", "advice", "also_seen_by", "evidence", "accepted"),
 )
 
 

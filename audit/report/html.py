@@ -29,7 +29,7 @@ def report_html(report: Report) -> str:
         report=report,
         verdict=wording.verdict(report),
         findings=report.findings[:_MOST_FINDINGS],
-        several=wording.several_workbooks(report),
+        several=report.several_files,
         totals=[Lines("Total population", list(report.totals), wording.total_series(report))],
         totals_grid=wording.totals_grid(report),
     )

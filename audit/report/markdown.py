@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from audit.report.wording import effect, figure, place, several_workbooks, totals_grid, verdict
+from audit.report.wording import effect, figure, place, totals_grid, verdict
 from audit.results.report import Report
 from audit.words import printable
 
@@ -19,7 +19,7 @@ def report_markdown(report: Report) -> str:
         blocks.append(_table(grid.columns, [[figure(entry, 0) for entry in row] for row in grid.rows]))
     serious = [f for f in report.findings if f.severity != "note" and f.accepted is None]
     if serious:
-        several = several_workbooks(report)
+        several = report.several_files
         rows = [
             [f.severity, place(f, with_workbook=several), f.where or "", f.message, effect(f)]
             for f in serious[:_MOST_FINDINGS]

@@ -8,7 +8,6 @@ from audit.report.wording import (
     effect,
     figure,
     place,
-    several_workbooks,
     totals_grid,
     verdict,
 )
@@ -34,7 +33,7 @@ def summary(report: Report) -> str:
         lines += ["", grid_text(totals_grid(report))]
     serious = [f for f in report.findings if f.severity != "note" and f.accepted is None]
     for finding in serious[:_MOST_FINDINGS]:
-        lines += ["", _finding(finding, several_workbooks(report))]
+        lines += ["", _finding(finding, report.several_files)]
     if len(serious) > _MOST_FINDINGS:
         lines += ["", f"The report has {len(serious) - _MOST_FINDINGS:,} more."]
     if report.not_checked:

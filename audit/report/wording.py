@@ -59,10 +59,6 @@ def place(finding: Finding, *, with_workbook: bool = False) -> str:
     return ", ".join(part for part in parts if part)
 
 
-def several_workbooks(report: Report) -> bool:
-    return len({finding.workbook for finding in report.findings} - {None}) > 1 or len(report.inputs) > 1
-
-
 def effect(finding: Finding) -> str:
     """`+1,204 people`, or nothing where the effect is unknown."""
     if finding.effect is None or not math.isfinite(finding.effect):

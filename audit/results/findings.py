@@ -45,6 +45,9 @@ class Finding:
     expected: str | None = None
     """What the first cell should hold."""
     also_seen_by: tuple[str, ...] = ()
+    """The other rules that this cause breaks."""
+    evidence: tuple[str, ...] = ()
+    """What they say."""
     accepted: str | None = None
     """The written reason why this finding is known and does not fail the run."""
     cells: frozenset[tuple[int, int]] = field(default=frozenset(), repr=False)

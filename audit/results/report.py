@@ -50,6 +50,8 @@ class Report:
     """Errors first, and within a severity the largest effect first."""
     checked: tuple[str, ...] = ()
     not_checked: tuple[NotChecked, ...] = ()
+    several_files: bool = False
+    """Whether more than one file was audited, so that a place must name its workbook."""
     unusable: tuple[str, ...] = ()
     """For each of several files that could not be read, why."""
     sections: tuple[Section, ...] = field(default=(), repr=False)
