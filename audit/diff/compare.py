@@ -80,7 +80,7 @@ def _mapping_beside(*paths: Path) -> Path | None:
 def _workbooks(old: Version, new: Version, watch: Sequence[str], tolerance: Tolerance) -> Comparison:
     alignment = align(old.book, new.book)
     pasted = not (old.has_formulas and new.has_formulas)
-    results = result_cells(new.projection) if pasted and new.projection and old.projection else set()
+    results = result_cells(new) if pasted and new.projection and old.projection else set()
     edits = list_edits(alignment, results)
     if results and old.figures:
         edits = with_multipliers(edits, old.figures, new)
@@ -167,7 +167,7 @@ def _meter(version: Version, year: int | None, watches: Sequence[Target]) -> Met
     if version.has_formulas:
         return recalculating(version, [version.projection.total_cells(year), *watches])
     total = version.figures.totals[year]
-    return None if total is None else replicating(version.projection, total, len(watches))
+    return None if total is None else replicating(version, total, len(watches))
 
 
 def _attributed(

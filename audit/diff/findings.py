@@ -23,7 +23,7 @@ class FindingChanges:
 
 
 def still_findable(old: Sequence[Finding], new: Version, unchecked: list[NotChecked]) -> list[Finding]:
-    """A finding is not fixed just because the new version cannot be checked for it. Those go to `unchecked`."""
+    """Those that the new version cannot be checked for are not fixed, and go to `unchecked`."""
     present = {finding.id for finding in new.findings}
     findable = list(old)
     for blind, categories, lack in (

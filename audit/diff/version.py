@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
+from audit.checks.replication.end_to_end import Replication, replicate
 from audit.diff.alignment.layout import count_formulas
 from audit.diff.figures import MappedFigures, mapped_figures
 from audit.files import StrPath
@@ -14,6 +16,7 @@ from audit.mapping.apply import choose_mapping
 from audit.mapping.load import load_mapping
 from audit.mapping.mapped import MappedProjection
 from audit.pipeline.examine import examine
+from audit.pipeline.recalculated import unstored, with_results
 from audit.results.findings import Finding, NotChecked
 from audit.results.report import Input
 from audit.words import count
@@ -46,6 +49,11 @@ class Version:
     def has_formulas(self) -> bool:
         return count_formulas(self.book) > 0
 
+    @cached_property
+    def replication(self) -> Replication:
+        assert self.projection
+        return replicate(self.projection)
+
     @property
     def notes(self) -> Iterator[str]:
         if self.stale or self.unstored:
@@ -53,7 +61,8 @@ class Version:
                 f"{count(self.stale, 'stale result')}" if self.stale else "",
                 f"{count(self.unstored, 'formula')} with no stored result" if self.unstored else "",
             )
-            yield f"{self.book.name} has {' and '.join(filter(None, causes))}, so its figures here are recalculated."
+            found = " and ".join(filter(None, causes))
+            yield f"{self.book.name} has {found}, so its figures here are recalculated."
 
     @property
     def not_checked(self) -> Iterator[NotChecked]:
@@ -70,39 +79,27 @@ def examined(path: Path, mapping: StrPath | None) -> Iterator[Version]:
     given = None if mapping is None else load_mapping(mapping)
     audit = examine(book, given)
     with closing(audit.calculator):
-        current, projection, stale = book, audit.projection, audit.report.recalculation.stale
-        unstored = _unstored(book)
-        if stale or unstored:
-            current = _recalculated(book, audit.calculator)
-            projection = choose_mapping(current, projection.mapping if projection else given)
-        figures = mapped_figures(current, projection) if projection else None
-        unknown = unstored and _unstored(current)
+        counts, projection = audit.report.recalculation, audit.projection
+        lacking = unstored(book) if counts.unverified else []
+        current = with_results(audit.calculator, _computed(book) if counts.stale or lacking else [])
+        if counts.stale and projection:
+            projection = choose_mapping(current, projection.mapping)
         yield Version(
-            book,
-            current,
-            audit.calculator,
-            projection,
-            figures,
-            audit.report.findings,
-            stale,
-            unstored,
-            unknown,
+            book=book,
+            current=current,
+            calculator=audit.calculator,
+            projection=projection,
+            figures=mapped_figures(current, projection) if projection else None,
+            findings=audit.report.findings,
+            stale=counts.stale,
+            unstored=len(lacking),
+            unknown=len(unstored(current)) if lacking else 0,
         )
 
 
-def _unstored(book: Workbook) -> int:
-    return sum(len(sheet.formulas.keys() - sheet.values.keys()) for sheet in book.sheets.values())
-
-
-def _recalculated(book: Workbook, calculator: Calculator) -> Workbook:
-    """A result that cannot be recalculated stays as it is stored."""
-    cells = [
+def _computed(book: Workbook) -> list[Cell]:
+    return [
         Cell(name, *at)
         for name, sheet in book.sheets.items()
         for at in (*sheet.formulas, *(at for box in sheet.arrays.values() for at in sheet.used_in(box)))
     ]
-    sheets = {name: replace(sheet, values=dict(sheet.values)) for name, sheet in book.sheets.items()}
-    for cell, value in zip(cells, calculator.values(cells), strict=True):
-        if value is not None:
-            sheets[cell.sheet].values[cell[1:]] = value
-    return replace(book, sheets=sheets)

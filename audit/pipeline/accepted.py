@@ -160,7 +160,8 @@ def apply_accepted(report: Report, accepted: Mapping[str, Accepted], growth: flo
     unsure = " It may lie in what was not checked." if report.not_checked else ""
     for entry in accepted.values():
         if entry.id not in present:
-            message = f"The accepted finding {entry.id} has vanished.{unsure} It was: {entry.finding or entry.reason}"
+            was = entry.finding or entry.reason
+            message = f"The accepted finding {entry.id} has vanished.{unsure} It was: {was}"
             findings.append(VANISHED.finding(message, id=f"{VANISHED.name}-{entry.id}"))
     if unexplained := sum(finding.accepted == PLACEHOLDER for finding in findings):
         message = f"No reason has been written yet for {count(unexplained, 'accepted finding')}."

@@ -1,4 +1,4 @@
-"""The pytest use and the CI job of docs/versions.md pass on an approved workbook, and fail on a changed one."""
+"""The pytest use and the CI job of docs/versions.md pass as approved, and fail after a change."""
 
 import re
 import shlex
@@ -60,6 +60,7 @@ def test_pytest_use(changed):
     assert len(tests) == 2
     for test in tests:
         if changed:
-            pytest.raises(AssertionError, test)
+            with pytest.raises(AssertionError):
+                test()
         else:
             test()

@@ -51,6 +51,18 @@ PEOPLE = (
 CHANGE = NEW.final_total() - OLD.final_total()
 
 
+def resaved(source, path, *, formulas, typed=()):
+    """As values only, or as a script saves it: with formulas and no results."""
+    book = {
+        sheet.name: {
+            a1(*at): (formulas and sheet.formula_text(*at)) or value for at, value in sheet.values.items()
+        }
+        for sheet in load_workbook(source).sheets.values()
+    }
+    book["2030 Pro"] |= dict.fromkeys(typed, 9999)
+    return write_book(path, book)
+
+
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("versions")
@@ -58,13 +70,8 @@ def files(tmp_path_factory):
         name: write_workbook(folder / f"{name}.xlsx", each) for name, each in (("old", OLD), ("new", NEW))
     }
     for name, path in list(found.items()):
-        sheets = load_workbook(path).sheets.values()
-        values = {sheet.name: {a1(*at): value for at, value in sheet.values.items()} for sheet in sheets}
-        found[f"{name} values"] = write_book(folder / f"{name} values.xlsx", values)
-        script = {
-            s.name: {a1(*at): s.formula_text(*at) or value for at, value in s.values.items()} for s in sheets
-        }
-        found[f"{name} script"] = write_book(folder / f"{name} script.xlsx", script)
+        for way, formulas in ("values", False), ("script", True):
+            found[f"{name} {way}"] = resaved(path, folder / f"{name} {way}.xlsx", formulas=formulas)
     found["snapshot"] = folder / "old.json"
     write_snapshot(found["old"], found["snapshot"])
     return found
@@ -113,6 +120,15 @@ def test_county_added_or_removed_is_one_edit(files, tmp_path, old, chosen):
     assert edit.effect == pytest.approx(inputs.final_total() - OLD.final_total())
 
 
+def test_adjustment_in_a_copy_pasted_as_values(files, tmp_path):
+    adjustments = np.broadcast_to(OLD.rates[0].adjustments, OLD.base_population.shape).copy()
+    adjustments[2, 1, 4] -= 50
+    inputs = replace(OLD, rates=(replace(OLD.rates[0], adjustments=adjustments), OLD.rates[1]))
+    new = resaved(write_workbook(tmp_path / "new.xlsx", inputs), tmp_path / "values.xlsx", formulas=False)
+    (edit,) = compare_versions(files["old values"], new).edits
+    assert edit.effect == pytest.approx(inputs.final_total() - OLD.final_total())
+
+
 def test_edits_among_reordered_counties(files, tmp_path):
     found = compare_versions(
         files["old"], write_workbook(tmp_path / "new.xlsx", with_areas(NEW, [3, 2, 0, 1]))
@@ -124,7 +140,9 @@ def test_edits_among_reordered_counties(files, tmp_path):
 
 def test_command_writes_its_reports_and_sets_the_status(files, tmp_path):
     def diff(new):
-        result = CliRunner().invoke(app, ["diff", str(files["old"]), str(files[new]), "--out", str(tmp_path)])
+        result = CliRunner().invoke(
+            app, ["diff", str(files["old"]), str(files[new]), "--out", str(tmp_path)], catch_exceptions=False
+        )
         return result.exit_code, json.loads((tmp_path / "diff.json").read_text(encoding="utf-8"))
 
     status, data = diff("old")
@@ -138,12 +156,7 @@ def test_command_writes_its_reports_and_sets_the_status(files, tmp_path):
 
 def test_findings_are_new_fixed_or_unchanged(files, tmp_path):
     def with_typed(name, *cells):
-        sheets = load_workbook(files["old"]).sheets.values()
-        book = {
-            s.name: {a1(*at): s.formula_text(*at) or value for at, value in s.values.items()} for s in sheets
-        }
-        book["2030 Pro"] |= dict.fromkeys(cells, 9999)
-        return write_book(tmp_path / name, book)
+        return resaved(files["old"], tmp_path / name, formulas=True, typed=cells)
 
     found = compare_versions(with_typed("a.xlsx", "F5", "G30"), with_typed("b.xlsx", "G30", "E12")).findings
     ranges = [

@@ -32,6 +32,7 @@ def changed_inputs(old: MappedFigures, new: Version) -> Alignment:
     assert new.projection
     books = [Workbook(new.book.path, {name: Sheet(name) for name in new.book.sheets}) for _ in range(2)]
     references, mapped = References(new.book), mapped_cells(new.projection)
+    by_rule = _adjusted_by_rule(new)
     for key, block in input_blocks(new.projection):
         table = old.tables.get(key)
         if table is None or table.dims != block.table.dims:
@@ -41,7 +42,11 @@ def changed_inputs(old: MappedFigures, new: Version) -> Alignment:
         moved = known & ~np.isclose(before, after, rtol=10.0 ** (1 - DIGITS), atol=0, equal_nan=True)
         for index in map(tuple, np.argwhere(moved).tolist()):
             cell = block.cell(index)
-            if cell and not any(Cell(a.sheet, *a.box[:2]) in mapped for a in references.reads(cell)):
+            if (
+                cell
+                and cell not in by_rule
+                and mapped.isdisjoint(Cell(a.sheet, *a.box[:2]) for a in references.reads(cell))
+            ):
                 for book, value in zip(books, (before[index], after[index]), strict=True):
                     if not np.isnan(value):
                         book.sheets[cell.sheet].values[cell[1:]] = float(value)
@@ -58,9 +63,22 @@ def mapped_cells(projection: MappedProjection) -> set[Cell]:
     }
 
 
-def result_cells(projection: MappedProjection) -> set[Cell]:
+def result_cells(version: Version) -> set[Cell]:
     """The cells that the method computes."""
-    return mapped_cells(projection).difference(*(block.cells() for _, block in input_blocks(projection)))
+    assert version.projection
+    inputs = (block.cells() for _, block in input_blocks(version.projection))
+    return mapped_cells(version.projection).difference(*inputs) | _adjusted_by_rule(version)
+
+
+def _adjusted_by_rule(version: Version) -> set[Cell]:
+    """Pasted adjustments that are a fixed share of another figure, and so move with it."""
+    cells: set[Cell] = set()
+    for walk in () if version.has_formulas else version.replication.walks:
+        laid = walk.ledger.inputs.get("adjustments")
+        if laid and laid.places is not None and laid.present.shape == walk.adjusted.by_formula.shape:
+            places = laid.places[walk.adjusted.by_formula & laid.present].tolist()
+            cells.update(Cell(laid.sheets[sheet], row, column) for sheet, row, column in places)
+    return cells
 
 
 def with_multipliers(edits: Sequence[Edit], old: MappedFigures, new: Version) -> list[Edit]:

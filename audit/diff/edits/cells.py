@@ -63,6 +63,7 @@ def _what(follower: Follower, pair: SheetPair, group: Group) -> str:
     if group.family == "rewritten":
         change = _rewritten(follower, pair, first)
         return f"{change} in {size:,} formulas" if size > 1 else change
+    noun = "labels" if group.family == "label" else "values"
     if size == 1:
         return {
             "added": f"{new} entered in a blank cell",
@@ -83,7 +84,7 @@ def _what(follower: Follower, pair: SheetPair, group: Group) -> str:
         "computed": f"{size:,} values replaced by formulas such as {new}",
     }.get(
         group.family,
-        f"{size:,} {'labels' if group.family == 'label' else 'values'} changed, the first from {old} to {new}",
+        f"{size:,} {noun} changed, the first from {old} to {new}",
     )
 
 

@@ -143,7 +143,7 @@ def _split(pair: SheetPair, family: Family, patch: list[Difference]) -> Iterator
 
 
 def _joined(groups: list[Group]) -> list[Group]:
-    """Join the parts of one edit: the two sexes' blocks, or a pasted table that left some cells as they were."""
+    """Join the parts of one edit: the two sexes' blocks, or the patches of a pasted table."""
     joined: list[tuple[Group, Box]] = []
     for group in sorted(groups, key=lambda each: -len(each.cells)):
         box = Box.around(map(position, group.cells))

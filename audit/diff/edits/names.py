@@ -27,7 +27,7 @@ def name_edits(alignment: Alignment) -> Iterator[Edit]:
         before, after = old.get(key), new.get(key)
         if before and after:
             if not _followed(alignment, before, after):
-                what = f"the name {name.name} changed from {entry_text(_text(before))} to {entry_text(_text(after))}"
+                what = f"the name {name.name} changed from {_text(before)} to {_text(after)}"
                 yield replace(_edit(what, before, after), kind="formula", name=name.name)
         elif after:
             yield _edit(f"the name {name.name} defined as {entry_text(_text(after))}", None, after)
@@ -62,7 +62,7 @@ def link_edits(alignment: Alignment) -> Iterator[Edit]:
             if not same_value(old.sheets[name].values[at], sheet.values[at])
         ]
         if changed:
-            what = f"{count(len(changed), 'value')} read from {entry_text(new.file_name)} changed, first {changed[0]}"
+            what = f"{count(len(changed), 'value')} read from {new.file_name} changed, first {changed[0]}"
             yield Edit(kind="input", what=what)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,11 +12,14 @@ from audit.demography.cohort import Array
 from audit.diff.alignment.layout import Alignment
 from audit.diff.edits.edit import Edit
 from audit.diff.effects.meters import Meter, Undo
-from audit.diff.effects.shares import Shares, share_out
-from audit.diff.effects.undo import Undoer
+from audit.diff.effects.shares import Shares, Undoing, share_out
+from audit.diff.effects.undo import Undoer, can_undo, reversed_edits
 from audit.diff.effects.watch import Figure
 from audit.diff.tolerance import NOISE
 from audit.words import count, number
+
+_ROUNDING = 1e-14
+_MANY_CELLS = 200
 
 
 @dataclass(frozen=True)
@@ -42,16 +45,17 @@ def attribute(
     """Fill in `effect`, on the first of `figures`, and `watched`, on each."""
     change = np.array([np.nan if each.change is None else each.change for each in figures])
     if meters.new:
-        effects, shares = _effects(edits, alignment, meters.new, meters.old, len(figures))
+        effects, shares = _effects(edits, alignment, meters, len(figures))
     else:
-        assert meters.old
-        reverse = [replace(edit, cells=tuple((new, old) for old, new in edit.cells)) for edit in edits]
-        effects, shares = _effects(reverse, alignment.back, meters.old, None, len(figures))
+        effects, shares = _effects(
+            reversed_edits(edits), alignment.back, Meters(None, meters.old), len(figures)
+        )
         effects, shares = -effects, replace(shares, interaction=-shares.interaction)
+    scale = np.array([each.old or 0.0 for each in figures])
+    effects[np.abs(effects) <= _ROUNDING * np.abs(scale)] = 0.0
     effects[:, np.isnan(change)] = np.nan
     how = _sharing(shares, effects[:, 0])
     rest = change - np.nansum(effects, axis=0)
-    scale = np.array([each.old or 0.0 for each in figures])
     rest[~NOISE.exceeded_at(scale, scale + rest) & ~np.isnan(rest)] = 0.0
     suspects = [n for n, edit in enumerate(edits) if np.isnan(effects[n, 0]) or _may_act_unseen(edit)]
     if meters.both_have_formulas and len(suspects) == 1 and not np.isnan(rest[0]):
@@ -63,8 +67,8 @@ def attribute(
         rest[0] = 0.0
     if (unknown := int(np.isnan(effects[:, 0]).sum())) and not np.isnan(change[0]):
         how.append(
-            f"No effect is given for {count(unknown, 'edit')}. Taken back alone, such an edit leaves no figure: "
-            "other edits need it, it fills an array or a link, or a formula after it cannot be recalculated."
+            f"No effect is given for {count(unknown, 'edit')}. Taken back alone, such an edit leaves no "
+            "figure: other edits need it, it is an array or a link, or what follows cannot be recalculated."
         )
     measured = [
         replace(edit, effect=_known(row[0]), watched=tuple(map(_known, row)))
@@ -74,30 +78,53 @@ def attribute(
 
 
 def _effects(
-    edits: Sequence[Edit], alignment: Alignment, new: Meter, old: Meter | None, figures: int
+    edits: Sequence[Edit], alignment: Alignment, meters: Meters, figures: int
 ) -> tuple[Array, Shares]:
     """What the new version no longer has cannot be put back there, so it is blanked in the old one."""
     effects = np.zeros((len(edits), figures))
     effects[:, 0] = [edit.effect or 0.0 for edit in edits]
-    undoer = Undoer(alignment, edits)
-    made = [n for n in range(len(edits)) if undoer.can_undo(n)]
-    shares = share_out(len(made), lambda undone: new(undoer.undo(made[n] for n in undone)), figures)
+    made = [n for n, edit in enumerate(edits) if can_undo(edit)]
+    shares = share_out(len(made), _undoing([edits[n] for n in made], alignment, meters), figures)
     effects[made] += shares.effects
     gone = {n: [was for was, now in edit.cells if was and not now] for n, edit in enumerate(edits)}
     lost = [n for n in gone if gone[n]]
-    if old:
-        blanked = share_out(
-            len(lost),
-            lambda undone: old(Undo({cell: None for n in undone for cell in gone[lost[n]]})),
-            figures,
-        )
-        effects[lost] -= blanked.effects
+    if old := meters.old:
+
+        def blanking(undone: Collection[int]) -> Array:
+            return old(Undo({cell: None for n in undone for cell in gone[lost[n]]}))
+
+        effects[lost] -= share_out(len(lost), blanking, figures).effects
     else:
         effects[lost] = np.nan
-    effects[
-        [n for n, edit in enumerate(edits) if edit.kind == "input" and not edit.cells and n not in made]
-    ] = np.nan
+    for n, edit in enumerate(edits):
+        if edit.kind == "input" and not edit.cells and not can_undo(edit):
+            effects[n] = np.nan
     return effects, shares
+
+
+def _undoing(edits: Sequence[Edit], alignment: Alignment, meters: Meters) -> Undoing:
+    """Entering thousands of formulas is slow. So, once taking back every edit is seen to give the old
+    figures, a trial starts from whichever version is fewer cells away."""
+    old, new = meters.old, meters.new
+    assert new
+    undoer, every = Undoer(alignment, edits), range(len(edits))
+    sizes = [len(edit.cells) for edit in edits]
+    if not (old and meters.both_have_formulas) or sum(sizes) < _MANY_CELLS:
+        return lambda undone: new(undoer.undo(undone))
+    before = new(undoer.undo(every))
+    confirmed = np.allclose(before, old(Undo()), rtol=_ROUNDING * 100, atol=0)
+    redoer = Undoer(alignment.back, reversed_edits(edits))
+    inserted = {n for n in every if any(was is None for was, _ in edits[n].cells)}
+
+    def undoing(undone: Collection[int]) -> Array:
+        kept = [n for n in every if n not in undone]
+        if not kept:
+            return before
+        if confirmed and inserted.isdisjoint(kept) and 2 * sum(sizes[n] for n in kept) < sum(sizes):
+            return old(redoer.undo(kept))
+        return new(undoer.undo(undone))
+
+    return undoing
 
 
 def _may_act_unseen(edit: Edit) -> bool:
@@ -113,12 +140,15 @@ def _sharing(shares: Shares, effects: Array) -> list[str]:
         return ["Each effect is what taking back that edit alone would change."]
     if abs(interaction) <= 1e-9 * np.nansum(np.abs(effects)):
         return ["The edits do not interact: each has the same effect with or without the others."]
-    size = f"Edits interact: together they do {number(interaction, signed=True)} beyond the sum of taking each back alone."
-    if shares.method == "shapley":
-        return [
-            f"{size} That is shared by giving each edit its mean effect over every order of the edits (Shapley values)."
-        ]
-    return [f"{size} That is shared among them in proportion to the size of their own effects."]
+    size = number(interaction, signed=True)
+    rule = {
+        "shapley": "by giving each edit its mean effect over every order of the edits (Shapley values)",
+        "proportional": "among them in proportion to the size of their own effects",
+    }[shares.method]
+    return [
+        f"The edits interact: the whole change differs by {size} from the sum of their effects taken one "
+        f"by one. That is shared {rule}."
+    ]
 
 
 def _known(value: float) -> float | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from audit.diff.alignment.follow import Follower
 from audit.diff.alignment.layout import Alignment
@@ -14,26 +15,36 @@ from audit.workbook.formula import Formula
 from audit.workbook.references import References
 
 
+def can_undo(edit: Edit) -> bool:
+    return bool(edit.name or (edit.period and edit.new)) or any(new for _, new in edit.cells)
+
+
+def reversed_edits(edits: Sequence[Edit]) -> list[Edit]:
+    """The edits that would lead from the new version to the old."""
+    return [replace(edit, cells=tuple((new, old) for old, new in edit.cells)) for edit in edits]
+
+
 class Undoer:
     def __init__(self, alignment: Alignment, edits: Sequence[Edit]) -> None:
         self._alignment = alignment
         self._edits = edits
         self._followers = {pair.old.name: Follower(alignment, pair) for pair in alignment.pairs.values()}
         self._formulas: dict[Formula, Formula] = {}
-        self._cells = [
-            {new: old and self._content(old, new) for old, new in edit.cells if new} for edit in edits
-        ]
-
-    def can_undo(self, number: int) -> bool:
-        edit = self._edits[number]
-        return bool(self._cells[number] or edit.name or edit.period)
+        self._cells: dict[int, dict[Cell, Content]] = {}
 
     def undo(self, numbers: Iterable[int]) -> Undo:
         edits = {number: self._edits[number] for number in numbers}
+        for number in edits.keys() - self._cells.keys():
+            pairs = edits[number].cells
+            self._cells[number] = {new: old and self._content(old, new) for old, new in pairs if new}
         cells = {cell: content for number in edits for cell, content in self._cells[number].items()}
         if self._alignment.old.names or self._alignment.old.tables:
             cells |= self._named(cells, {edit.name.casefold() for edit in edits.values() if edit.name})
-        periods = {e.period: e.old for e in edits.values() if e.period and isinstance(e.old, float)}
+        periods = {
+            edit.period: edit.old / edit.new
+            for edit in edits.values()
+            if edit.period and isinstance(edit.old, float) and isinstance(edit.new, float) and edit.new
+        }
         return Undo(cells, periods)
 
     def _content(self, old: Cell, new: Cell) -> Content:

@@ -31,9 +31,8 @@ def details(comparison: Comparison) -> list[str]:
     kinds: Counter[str] = Counter(edit.kind for edit in comparison.edits)
     if len(kinds) > 1:
         names = {"input": "inputs", "formula": "formulas", "label": "labels", "structure": "structure"}
-        sentences.append(
-            f"Edits: {listing([f'{kinds[kind]:,} to {name}' for kind, name in names.items() if kinds[kind]])}."
-        )
+        counts = [f"{kinds[kind]:,} to {name}" for kind, name in names.items() if kinds[kind]]
+        sentences.append(f"Edits: {listing(counts)}.")
     found = comparison.findings
     sentences.append(
         f"Findings: {len(found.new):,} new, {len(found.fixed):,} fixed, {len(found.unchanged):,} unchanged."
