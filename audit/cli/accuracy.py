@@ -47,7 +47,7 @@ def accuracy(
     written = result.write(folder)
     say(wrap(headline(result)) + "\n")
     for breakdown, grid in score_grids(result).items():
-        if breakdown != "age":
+        if breakdown != "areas_by_age":
             say(f"{grid.title}\n{grid_text(grid)}\n")
     for note in result.notes:
         say(wrap(note, "- "))

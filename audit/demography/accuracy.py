@@ -37,9 +37,9 @@ def percentage_errors(projected: ArrayLike, actual: ArrayLike) -> Array:
 
 
 def dissimilarity(projected: ArrayLike, actual: ArrayLike) -> float:
-    """Half the summed differences between two sets of shares, in percent."""
+    """Half the summed differences between two sets of shares, in percent. NaN for a single figure."""
     first, second = (ratio(values, np.sum(values), np.nan) for values in (projected, actual))
-    return 50 * float(np.abs(first - second).sum()) if first.size else np.nan
+    return 50 * float(np.abs(first - second).sum()) if first.size > 1 else np.nan
 
 
 def score(projected: ArrayLike, actual: ArrayLike) -> Scores:

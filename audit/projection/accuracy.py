@@ -36,15 +36,15 @@ class Accuracy:
 
     @property
     def scores(self) -> dict[str, dict[str, dict[str, Scores]]]:
-        """By breakdown (`areas`, `size`, `ages`, `age`), then by group, then by forecast."""
+        """By breakdown (`areas`, `areas_by_size`, `ages`, `areas_by_age`), then group, then forecast."""
         found = {}
         if self.by_area is not None:
             found["areas"] = {"All areas": _scores(self.by_area)}
-            found["size"] = {name: _scores(part) for name, part in _by_size(self.by_area)}
+            found["areas_by_size"] = {name: _scores(part) for name, part in _by_size(self.by_area)}
         if self.by_age is not None:
             found["ages"] = {"All age groups": _scores(self.by_age)}
         if (cells := self.by_area_and_age) is not None:
-            found["age"] = {age: _scores(cells.select(age_group=age)) for age in cells.axes[AGE]}
+            found["areas_by_age"] = {age: _scores(cells.select(age_group=age)) for age in cells.axes[AGE]}
         return found
 
     def write(self, out: StrPath) -> list[Path]:

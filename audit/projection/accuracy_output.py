@@ -16,9 +16,9 @@ from audit.words import count, number
 
 _TITLES = {
     "areas": "Across areas",
-    "size": "By the size of the area in the base year",
+    "areas_by_size": "By the size of the area in the base year",
     "ages": "Across the age groups of the whole",
-    "age": "Across areas, in each age group",
+    "areas_by_age": "Across areas, in each age group",
 }
 _MEASURES = (
     "MAPE is the mean absolute percentage error, and MALPE the mean with its sign: above zero, too high. The "
@@ -48,10 +48,9 @@ def write_accuracy(result: Accuracy, out: Path) -> list[Path]:
 
 def headline(result: Accuracy) -> str:
     estimate, projected = result.total.values[:2].tolist()
+    day = f"{result.date.day} {result.date:%B %Y}"
     off = f" ({projected / estimate - 1:+.2%})" if estimate else ""
-    text = (
-        f"For {result.date}, the projection has {number(projected)} people against {number(estimate)}{off}."
-    )
+    text = f"For {day}, the projection has {number(projected)} people against {number(estimate)}{off}."
     if result.by_area is not None:
         scores = result.scores["areas"]["All areas"]
         text += (
@@ -92,14 +91,14 @@ def _error_rows(result: Accuracy) -> Iterator[list[Entry]]:
 def _sections(result: Accuracy) -> list[Section]:
     grids, sections = score_grids(result), []
     if result.by_area is not None:
-        by_size = result.scores["size"]
+        by_size = result.scores["areas_by_size"]
         mapes = {
             name: [own[name].mape for own in by_size.values()] for name in result.total.axes[FORECAST][1:]
         }
         exhibits: list[Exhibit] = [
             grids["areas"],
             Bars("MAPE by size, %", list(by_size), mapes),
-            grids["size"],
+            grids["areas_by_size"],
         ]
         sections.append(Section("Areas", [_MEASURES], exhibits))
         errors = np.nan_to_num(percentage_errors(result.by_area.values[1], result.by_area.values[0]))
@@ -111,7 +110,10 @@ def _sections(result: Accuracy) -> list[Section]:
     if result.by_age is not None:
         exhibits = [grids["ages"], _error_bars("Error of the whole by age, %", result.by_age)]
         sections.append(Section("Ages", [] if sections else [_MEASURES], exhibits))
-        detail = [_error_grid("Age group", result.by_age), *([grids["age"]] if "age" in grids else [])]
+        detail = [
+            _error_grid("Age group", result.by_age),
+            *([grids["areas_by_age"]] if "areas_by_age" in grids else []),
+        ]
         sections.append(Section("Every age group", exhibits=detail, rank="detail"))
     return sections
 

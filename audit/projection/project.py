@@ -78,7 +78,8 @@ def project(
     final = changed[-1][1] if changed else baseline
     population, components = tabulate(final)
     steps = [("Without the scenario", baseline), *changed] if changed else []
-    notes = [f"The method and multipliers are those of the mapping {mapped.mapping.name}."]
+    but = ", with the scenario's changes" if changed else ""
+    notes = [f"The method and multipliers are those of the mapping {mapped.mapping.name}{but}."]
     notes += [f"{note.what}: {note.why[0].lower()}{note.why[1:]}" for note in mapped.not_checked]
     if final.years[-1] > given.years[-1]:
         notes.append(f"After {given.years[-1]} the rates of {given.periods[-1]} go on, without adjustments.")

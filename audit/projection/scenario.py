@@ -1,6 +1,6 @@
 """The scenario file: which assumptions of a projection change, and by how much."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Annotated, Literal
@@ -13,10 +13,13 @@ from audit.errors import InputError
 from audit.mapping.settings import Settings
 from audit.projection import changes
 from audit.projection.inputs import Inputs
-from audit.tables.labels import AgeGroup, name_key, parse_age
+from audit.tables.areas import match_areas
+from audit.tables.labels import AgeGroup, parse_age
+from audit.tables.printed.subjects import match_regions
 from audit.tables.table import SEXES
 from audit.words import listing
 
+_Matcher = Callable[[Sequence[str], Sequence[str]], dict[str, str]]
 _Factor = Annotated[float, Field(ge=0, le=10)]
 _YearlyChange = Annotated[float, Field(ge=-0.1, le=0.1)]
 
@@ -132,13 +135,16 @@ def _periods(inputs: Inputs, span: str | None, place: str) -> range:
 
 def _cells(inputs: Inputs, chosen: _Cells, place: str) -> Array:
     """Ones at the chosen areas, sexes and ages."""
-    areas = np.ones(len(inputs.areas), dtype=bool)
+    areas, named = np.ones(len(inputs.areas), dtype=bool), set()
+    for name in [chosen.area] if isinstance(chosen.area, str) else chosen.area or ():
+        named.add(_known(name, inputs.areas, match_areas, "area", place))
     if chosen.area is not None:
-        areas &= _among(list(inputs.areas), chosen.area, "area", place)
+        areas &= [area in named for area in inputs.areas]
     if chosen.region is not None:
-        areas &= _among(
-            [inputs.regions.get(area, "") for area in inputs.areas], str(chosen.region), "region", place
+        region = _known(
+            str(chosen.region), sorted(set(inputs.regions.values())), match_regions, "region", place
         )
+        areas &= [inputs.regions.get(area) == region for area in inputs.areas]
     if not areas.any():
         raise InputError("no area is both among those named and in that region", None, place)
     sexes = np.array([chosen.sex in (None, sex) for sex in SEXES])
@@ -154,12 +160,9 @@ def _cells(inputs: Inputs, chosen: _Cells, place: str) -> Array:
     return np.asarray(areas[:, None, None] & sexes[:, None] & ages, dtype=np.float64)
 
 
-def _among(labels: list[str], wanted: str | list[str], kind: str, place: str) -> list[bool]:
-    names, keys = [wanted] if isinstance(wanted, str) else wanted, [name_key(label) for label in labels]
-    for name in names:
-        if not name_key(name) or name_key(name) not in keys:
-            known = [label for label in dict.fromkeys(labels) if label]
-            hint = listing(get_close_matches(name, known, cutoff=0.5) or known) or "none"
-            raise InputError(f"the inputs have no {kind} {name!r}; they have {hint}", None, place)
-    chosen = {name_key(name) for name in names}
-    return [key in chosen for key in keys]
+def _known(name: str, labels: Sequence[str], match: _Matcher, kind: str, place: str) -> str:
+    """The one of `labels` that `name` stands for."""
+    if label := match([name], labels).get(name):
+        return label
+    hint = listing(get_close_matches(name, labels) or labels) or "none"
+    raise InputError(f"the inputs have no {kind} {name!r}; they have {hint}", None, place)

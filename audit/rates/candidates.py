@@ -1,6 +1,7 @@
 """The ways in which an office may have turned its sources into rates."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import get_args
 
@@ -135,7 +136,7 @@ def migration_candidates(
     series = population_series(files, first, last, step, age_groups(held.axes[AGE])[-1].first)
     series = [(year, under_areas(table, areas, codes)) for year, table in series]
     ratios = {}
-    if sources.life_tables:
+    with suppress(InputError):  # The check of the survival rates says what is wrong with the life tables.
         ratios = {
             f"the life tables' {oldest} ratios": table
             for table, oldest in _life_table_ratios(sources, held, step)

@@ -75,9 +75,20 @@ def _blocks(page: Page) -> Iterator[tuple[list[str], Rows]]:
         if len(filled) == 1:
             titles += filled
         elif filled:
-            # The CDC prints symbols under long headings: a lower cell replaces the one above it.
+            # The CDC prints symbols under long headings, and others print units under symbols.
             above = [*header, *[""] * len(row.cells)]
-            header = [cell or upper for cell, upper in zip(row.cells, above, strict=False)]
+            header = [
+                cell if _telling(cell) or not _telling(upper) else upper
+                for cell, upper in zip(row.cells, above, strict=False)
+            ]
+
+
+def _telling(heading: str) -> bool:
+    return bool(
+        _SYMBOL.fullmatch(heading)
+        or dimension_of(heading)
+        or re.search("|".join(_WORDS.values()), heading.casefold())
+    )
 
 
 def _columns(rows: Rows) -> dict[str, int]:
@@ -99,8 +110,10 @@ def _columns(rows: Rows) -> dict[str, int]:
 
 
 def _read(rows: Rows, sex: str | None, columns: dict[str, int]) -> PrintedLifeTable:
-    at = next((at for at, heading in enumerate(rows.header) if dimension_of(heading) == AGE), None)
-    at = at if at is not None else int(rows.find(SEX) == 0)
+    others = [at for at, cell in enumerate(rows.rows[0].cells) if at not in columns.values() and _age(cell)]
+    at = rows.find(AGE) if rows.find(AGE) is not None else next(iter(others), None)
+    if at is None:
+        raise rows.error("no column gives the ages; head it 'age'")
     groups: list[AgeGroup] = []
     gaps = set()
     for row in rows.rows:

@@ -23,7 +23,7 @@ def test_scores_by_hand():
     assert astuple(scores) == pytest.approx((3, 15, 10, 35 / 3, 50 * np.abs(shares).sum()))
 
 
-@given(st.lists(st.floats(1, 1e6), min_size=1, max_size=20), st.floats(0.5, 2))
+@given(st.lists(st.floats(1, 1e6), min_size=2, max_size=20), st.floats(0.5, 2))
 def test_a_common_factor_shows_as_bias_and_not_as_dissimilarity(actual, factor):
     scores = score(np.array(actual) * factor, actual)
     assert (scores.malpe, scores.dissimilarity) == pytest.approx((100 * (factor - 1), 0), abs=1e-9)
@@ -40,7 +40,7 @@ def test_interpolation_to_the_estimates_day_beside_no_change_and_a_rival(write):
     assert result.by_area.values == pytest.approx(
         np.array([[1250, 3800], [1225, 3775], [1000, 4000], [1000, 4450]])
     )
-    assert result.scores["size"]["Under 2,500"]["No change"].malpe == pytest.approx(-20)
+    assert result.scores["areas_by_size"]["Under 2,500"]["No change"].malpe == pytest.approx(-20)
     geometric = accuracy(ours, estimates, interpolation="geometric")
     assert geometric.by_area.values[1, 0] == pytest.approx(1000 * 2**0.2)
 
@@ -79,7 +79,11 @@ def test_inputs_output_workbook_and_publication_are_one_projection(tmp_path):
 
 def test_a_projection_is_no_distance_from_itself():
     scores = accuracy(EXAMPLE / "inputs", EXAMPLE / "inputs").scores
-    assert scores["age"]["85+"]["Projection"].mape == 0 < scores["age"]["85+"]["No change"].mape
+    assert (
+        scores["areas_by_age"]["85+"]["Projection"].mape
+        == 0
+        < scores["areas_by_age"]["85+"]["No change"].mape
+    )
 
 
 def test_published_counties_against_the_july_2023_estimates(shared):

@@ -1,9 +1,11 @@
+import math
 import runpy
 import shutil
 import subprocess
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -40,7 +42,7 @@ def test_our_workbook_passes_our_audit(case, tmp_path):
     report = run([path])
     assert [finding.message for finding in report.findings if finding.severity != "note"] == []
     assert report.recalculation.verified == report.recalculation.formulas > 0
-    last = report.totals[inputs.years[-1]]
+    last = report.totals[str(inputs.years[-1])]
     assert last.stored == pytest.approx(last.recalculated) == pytest.approx(last.replicated)
 
 
@@ -59,7 +61,10 @@ def test_libreoffice_gives_the_stored_results(tmp_path):
     for path in paths:
         ours, theirs = load_workbook(path), load_workbook(tmp_path / "again" / path.name)
         for name, sheet in ours.sheets.items():
-            assert theirs.sheets[name].values == pytest.approx(sheet.values, rel=1e-12, abs=1e-9)
+            stored, again = (
+                [own.values[at] for at in sheet.formulas] for own in (sheet, theirs.sheets[name])
+            )
+            np.testing.assert_allclose(again, stored, rtol=1e-12, atol=1e-9)
 
 
 def test_names_stay_text(tmp_path):
@@ -80,4 +85,5 @@ def test_the_example_is_what_its_script_makes(tmp_path):
             continue
         new, old = load_workbook(tmp_path / name), load_workbook(EXAMPLE / name)
         for title, sheet in old.sheets.items():
-            assert new.sheets[title].values == pytest.approx(sheet.values)
+            own = new.sheets[title].values
+            assert all(own[at] == value or math.isclose(own[at], value) for at, value in sheet.values.items())
