@@ -1,0 +1,45 @@
+import json
+
+import pytest
+
+from audit import InputError, explain_gap
+
+DETAIL = """Year,County,value
+2020,Ash County,51234
+2020,Elm County,20777
+2020,Oak County,9321
+2025,Ash County,53012
+2025,Elm County,19640
+2025,Oak County,9904
+"""
+
+
+def explained(folder, totals):
+    (folder / "detail.csv").write_text(DETAIL)
+    (folder / "totals.csv").write_text(totals)
+    return explain_gap(folder / "detail.csv", folder / "totals.csv")
+
+
+def test_labels_come_back_as_the_file_spells_them(tmp_path):
+    explained(tmp_path, f"year,value\n2020,{51234 + 9321}\n2025,{53012 + 9904}\n").write(tmp_path)
+    written = json.loads((tmp_path / "explain.json").read_text())
+    best = written["explanations"][0]
+    assert (written["schema"], best["kind"], best["residual"]) == (1, "omitted", 0)
+    assert best["where"] == {"County": ["Elm County"]}
+
+
+def test_no_gap_and_no_explanation_are_told_apart(tmp_path):
+    agreeing = explained(tmp_path, "year,value\n2020,81332\n2025,82556\n2030,90000\n")
+    assert agreeing.agree
+    assert "1 total" in agreeing.notes[0]
+    unexplained = explained(tmp_path, "year,value\n2020,80017\n2025,86101\n")
+    assert (unexplained.agree, unexplained.explanations) == (False, ())
+    assert unexplained.verdict.startswith("No simple explanation")
+
+
+@pytest.mark.parametrize(
+    ("totals", "cause"), [("sex,value\nmale,1\nfemale,2\n", "no such column"), ("year,value\n1990,5\n", "none of")]
+)
+def test_totals_that_are_not_of_this_detail_are_refused(tmp_path, totals, cause):
+    with pytest.raises(InputError, match=rf"totals\.csv.*{cause}"):
+        explained(tmp_path, totals)
