@@ -6,7 +6,6 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,9 +40,11 @@ class Page:
     rows: tuple[Row, ...]
     sheet: str = ""
     delimiter: str = ""
+    unit: str = "line"
+    """What the `line` of a row counts."""
 
     def place(self, line: int) -> str:
-        return f"sheet '{self.sheet}', row {line}" if self.sheet else f"line {line}"
+        return f"sheet '{self.sheet}', row {line}" if self.sheet else f"{self.unit} {line}"
 
 
 def read_pages(path: Path) -> list[Page]:
@@ -101,24 +102,14 @@ def _regularity(text: str, delimiter: str) -> int:
 
 
 def _sheets(path: Path, data: bytes) -> list[Page]:
-    from python_calamine import CalamineError, CalamineWorkbook, PasswordError
+    from audit.tables.excel import read_sheets
 
     pages = []
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for name in book.sheet_names:
-            sheet = book.get_sheet_by_name(name)
-            lines = enumerate(sheet.to_python(skip_empty_area=False), 1)
-            rows = (_row(line, [_cell_text(value) for value in values]) for line, values in lines)
-            pages.append(Page(path, tuple(row for row in rows if row.cells), name))
-    except PasswordError:
-        raise InputError("the workbook is password-protected; save a copy without it", path) from None
-    except CalamineError as error:
-        raise InputError(f"the workbook is damaged or cut off ({error})", path) from None
+    for name, cells in read_sheets(path, data).items():
+        rows = (_row(line, list(map(_cell_text, values))) for line, values in enumerate(cells, 1))
+        pages.append(Page(path, tuple(row for row in rows if row.cells), name))
     return pages
 
 
-def _cell_text(value: object) -> str:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return Stored(f"{value:.15g}")
-    return _clean(str(value.date() if isinstance(value, datetime) else value))
+def _cell_text(value: str | float) -> str:
+    return _clean(value) if isinstance(value, str) else Stored(f"{value:.15g}")

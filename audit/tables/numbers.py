@@ -52,7 +52,7 @@ def is_number(text: str) -> bool:
 def find_mark(texts: Iterable[str], delimiter: str, counts: bool) -> Mark | None:
     """The decimal mark of a file that holds these numbers, or None if `1.234` could be read both ways.
 
-    `counts` says that the figures are people, who are not printed to exactly three decimals.
+    `counts` says that the figures are people, so that the usual thousands separator is taken for one.
     """
     votes = {".": 0, ",": 0}
     doubtful: set[str] = set()
@@ -72,9 +72,10 @@ def find_mark(texts: Iterable[str], delimiter: str, counts: bool) -> Mark | None
     if delimiter == ",":
         # Excel separates cells with commas only where the decimal mark is a point.
         return None if doubtful == {"."} and hundreds and not thousands else "."
-    if len(doubtful) == 2 or thousands or not (hundreds or counts):
+    # Beside 2.200, a number with three decimals would have been printed 945.000 and not 945.
+    usual_separator = counts and doubtful == {"." if delimiter == ";" else ","}
+    if len(doubtful) == 2 or thousands or not (hundreds or usual_separator):
         return None
-    # 945 beside 2.200: with three decimals, the first would have been printed 945.000.
     return "," if doubtful == {"."} else "."
 
 

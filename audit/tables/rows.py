@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from audit.tables.cells import Page, Row, Stored, read_pages
 from audit.tables.columns import dimension_of, heading_key, holds_counts, labels_in
 from audit.tables.labels import parse_age, parse_period, parse_year
 from audit.tables.numbers import Figure, Mark, find_mark, is_number, parse_figure
-from audit.tables.table import VALUE
+from audit.tables.table import VALUE, YEAR
 from audit.words import listing
 
 SUPPRESSED = ("NR", "NA", "N/A", "S", "D", "X", "(S)", "(D)", "(X)", "(NA)", "*", "**", "...", "Suppressed")
@@ -112,6 +113,9 @@ def rows_of(page: Page) -> Rows:
     """Find the headings, and fit each row under them."""
     at = _header_index(page.rows)
     header = page.rows[at].cells
+    if header[0] and not is_header(header) and is_number(header[-1]) and not parse_year(header[-1]):
+        cause = f"the table starts with the figure '{header[-1]}' and has no headings; add a row of them"
+        raise InputError(cause, page.path, page.place(page.rows[at].line))
     titles = page.rows[:at]
     body = [row for row in page.rows[at + 1 :] if row.cells != header and not _is_rule(row)]
     if titles and (joined := _with_upper_headings(titles[-1].cells, header)):
@@ -150,6 +154,14 @@ def is_header(cells: Sequence[str]) -> bool:
     return bool(regular) or sum(bool(parse_period(cell)) for cell in filled) > 1
 
 
+def starts_table(cells: Sequence[str], header: Sequence[str]) -> bool:
+    """Whether a row below `header` is another header, and not figures that happen to look like years."""
+    named = any(dimension_of(cell) for cell in cells)
+    years_down = any(dimension_of(heading) == YEAR for heading in header)
+    several = sum(map(is_number, cells)) != 2 or tuple(cells[-2:]) == tuple(header[-2:])
+    return is_header(cells) and (named or (several and not years_down))
+
+
 def _header_index(rows: Sequence[Row]) -> int:
     """The first row that is about as wide as the table, unless a likelier one follows before any figure."""
     widths = Counter(len(row.cells) for row in rows[:200] if _filled(row) > 1)
@@ -159,9 +171,11 @@ def _header_index(rows: Sequence[Row]) -> int:
     wide = [at for at, row in enumerate(rows[:200]) if _filled(row) > 1 and len(row.cells) >= width - 1]
     likeliest = None
     for at in wide:
+        if likeliest is not None and not starts_table(rows[at].cells, rows[likeliest].cells):
+            break
         if is_header(rows[at].cells):
             likeliest = at
-        elif likeliest is not None or (at != wide[0] and any(map(is_number, rows[at].cells))):
+        elif at != wide[0] and any(map(is_number, rows[at].cells)):
             break
     first = next(at for at, row in enumerate(rows) if _filled(row) > 1)
     if likeliest is None and is_header(rows[first].cells):
@@ -193,6 +207,6 @@ def _is_rule(row: Row) -> bool:
 
 def _is_footnote(row: Row) -> bool:
     first = next(cell for cell in row.cells if cell)
-    marked = first.casefold().startswith(("source", "note", "*", "#")) and not is_number(row.cells[-1])
+    marked = bool(re.match(r"(?i)(sources?|notes?) ?:|[*#]+ ?[a-z]+ ", first))
     is_label = first.isdigit() or parse_age(first) or first.endswith(" County")
     return marked or (_filled(row) == 1 and not is_label)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import prod
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,8 @@ from audit.tables.table import AGE, AREA, REGION, SEX, YEAR, Table
 
 NEAR = 10
 """Areas within this many people of their published figure are counted as close."""
+_NOISE = 1e-5
+_MOST_CHANCE = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,16 +33,10 @@ class Gaps:
         printed = published.levels[level]
         ours = at_level(figures, level, regions, printed.axes.get(AGE, ()))
         printed = printed.reindex(ours.axes)
-        # An office may round its finest printed figures and then sum them, or round every cell.
-        cells = figures.values.size / max(ours.values.size, 1)
         terms = _finest_terms(level, figures, published, regions)
-        tight, loose = (
-            max(rounding_allowance(n if n > 1 else 0, printed.rounding, printed.rounding), 1e-6) + 1e-6
-            for n in (terms, max(cells, terms))
-        )
+        cells = max(figures.values.size / max(ours.values.size, 1), terms)
         misses = np.abs(ours.values - printed.values)[..., 1:]
-        mostly_tight = (misses <= tight).sum() > 0.8 * (misses <= loose).sum()
-        return cls(level, ours, printed, tight if mostly_tight else loose)
+        return cls(level, ours, printed, _allowance(misses, printed.rounding, [1, terms, cells]))
 
     @cached_property
     def gap(self) -> NDArray[np.float64]:
@@ -77,6 +73,22 @@ class Gaps:
         return int((np.abs(gap) <= NEAR).sum()), int(np.isfinite(gap).sum())
 
 
+def _allowance(misses: NDArray[np.float64], rounding: float, terms: Sequence[float]) -> float:
+    """A published figure may be rounded once, or be a sum of rounded figures, or of rounded cells.
+
+    The widest of these holds, unless the figures fit a narrower one too well for chance.
+    """
+    limits = [rounding_allowance(n if n > 1 else 0, rounding, rounding) + _NOISE for n in terms]
+    close = int((misses <= limits[-1]).sum())
+    for limit, wider in zip(limits, terms[1:], strict=False):
+        fitting = int((misses <= limit).sum())
+        odds = math.erf(limit / max(rounding * math.sqrt(2 * wider / 3), _NOISE))
+        ways = math.lgamma(close + 1) - math.lgamma(fitting + 1) - math.lgamma(close - fitting + 1)
+        if fitting >= 0.8 * close and ways + fitting * math.log(odds) < math.log(_MOST_CHANCE):
+            return limit
+    return limits[-1]
+
+
 def _finest_terms(level: Level, figures: Table, published: Published, regions: Mapping[str, str]) -> int:
     """The most figures that one of this level may be the sum of, as far as the publication shows."""
     areas = 1 if AREA in level else len(figures.axes.get(AREA, "1"))
@@ -84,7 +96,7 @@ def _finest_terms(level: Level, figures: Table, published: Published, regions: M
         members = list(regions.values())
         areas = max(map(members.count, set(members)))
     finer = [
-        prod(len(table.axes[dim]) for dim in (SEX, AGE) if dim in other and dim not in level)
+        math.prod(len(table.axes[dim]) for dim in (SEX, AGE) if dim in other and dim not in level)
         for other, table in published.levels.items()
         if set(level) <= set(other)
     ]

@@ -188,7 +188,7 @@ class _Comparison:
                 f"The projection for {span(extra)} against the published figures",
                 f"{self.publication.name} has none for then.",
             )
-        blank = np.isnan(self.ours.values).any(axis=tuple(range(self.ours.values.ndim - 1)))
+        blank = np.isnan(self.ours.values).reshape(-1, len(self.ours.axes[YEAR])).sum(axis=0)
         if years := [
             year
             for year, has in zip(self.ours.axes[YEAR], blank.tolist(), strict=True)

@@ -34,8 +34,13 @@ _ABOUT_OTHERS = re.compile(
     r"per year|a year|annual|each year)"
 )
 _PEOPLE = re.compile(
-    r"\s*($|\.|(people|persons|residents|individuals|additional|more|by|in|as|on|at|between|from)\b)"
+    r"\s*($|\.|(people|persons|residents|individuals|(fe)?males|(wo)?men|additional|more|by|in|as|on|at|between|from)\b)"
 )
+_SOME_PEOPLE = re.compile(
+    r"\b(?!(?:a|an|the|its|in|of|total|resident|overall|projected|expected|state|statewide|county|region|male|"
+    r"female|additional|more) )[a-z][a-z-]+ (population|residents)"
+)
+"""A word such as `white` or `working` that narrows the population."""
 _SEX_RATIO = re.compile(
     r"(?i)(\d{2,3}(?:\.\d)?) (?:males|men) (?:for every|per|to every) 100 (?:females|women)"
 )
@@ -121,10 +126,17 @@ def _subject(claim: Claim, text: str, mentioned: Sequence[Series]) -> Series | N
     """The one row that a figure is about, or None if the sentence allows several."""
     parts = [series for series in mentioned if series.kind != "whole"]
     kinds = {series.kind for series in parts} | ({"ages"} if speaks_of_ages(text) else set())
+    if not kinds & {"ages", "component"} and (not _PEOPLE.match(claim.after) or _SOME_PEOPLE.search(text)):
+        return None
     if not kinds:
-        names_a_place = re.search(r"\b(County|[Rr]egion|Parish)\b", text)
-        is_people = _PEOPLE.match(claim.after)
-        return mentioned[0] if mentioned and is_people and not names_a_place else None
+        if not mentioned or re.search(r"\b(County|[Rr]egion|Parish)\b", text):
+            return None
+        # The state's own name cannot be told from a town's, but no town is nearly the size of the state.
+        figure = _stated(claim, mentioned[0])[1] or 0
+        names_state = re.search(r"(?i)\bstate(wide)?\b", text) and not re.search(
+            r"(?<!state )\b(of|in) (?!April|July)[A-Z]", text
+        )
+        return mentioned[0] if names_state or abs(claim.value - figure) < figure / 50 else None
     if len(kinds) > 1 or not parts:
         return None
     if kinds == {"ages"}:

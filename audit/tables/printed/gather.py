@@ -15,7 +15,7 @@ from audit.tables.numbers import is_number
 from audit.tables.printed.recognise import Found, NotUsedError, recognise
 from audit.tables.printed.subjects import match_regions
 from audit.tables.publication import Publication, Statement
-from audit.tables.rows import is_header, rows_of
+from audit.tables.rows import is_header, rows_of, starts_table
 from audit.tables.table import AGE, AREA, PERIOD, REGION, YEAR, Table
 
 
@@ -142,7 +142,9 @@ def _blocks(page: Page) -> Iterator[Page]:
     """Tables that stand one below another, each with its titles. A repeated heading alone starts none."""
     rows, start, header = page.rows, 0, None
     for at, row in enumerate(rows):
-        if not is_header(row.cells) or not (_is_dated(row.cells) or row.cells == header):
+        if not starts_table(row.cells, header or row.cells) or not (
+            _is_dated(row.cells) or row.cells == header
+        ):
             continue
         top = at
         while top > start and not any(is_number(cell) for cell in rows[top - 1].cells[1:]):

@@ -36,7 +36,7 @@ class PdfTable:
     def page(self) -> Page:
         first = self.rows[0].line
         above = [*((title,) for title in self.titles), self.header]
-        return Page(self.path, (*(Row(first, cells) for cells in above), *self.rows))
+        return Page(self.path, (*(Row(first, cells) for cells in above), *self.rows), unit="page")
 
     def source(self, rows: Iterable[Row]) -> str:
         return join_sources([f"{self.path.name}, page {row.line}" for row in rows])

@@ -38,9 +38,11 @@ def find_tables(lines: Sequence[Line], unfinished: Sequence[FoundTable]) -> list
     tables: list[FoundTable] = []
     headers = [headers_in(line) for line in lines]
     for table in unfinished:
-        starts = (at for at, line in enumerate(lines[:4]) if _continues(line, table.header))
+        starts = (at for at in range(min(len(lines), 4)) if _continues(lines[at : at + 2], table.header))
         if (at := next(starts, None)) is not None and not any(headers[: at + 1]):
-            tables.append(_filled(FoundTable(table.header, table.titles), lines[at:], lines[at][0].y, []))
+            tables.append(
+                _filled(FoundTable(table.header, table.titles), lines[max(at - 1, 0) :], lines[at][0].y, [])
+            )
     for at, own in enumerate(headers):
         if any(word.order in table.words for word in lines[at] for table in tables):
             continue
@@ -68,15 +70,17 @@ def count_stray_rows(lines: Sequence[Line], taken: Collection[int]) -> int:
     )
 
 
-def _continues(line: Line, header: Header) -> bool:
+def _continues(lines: Sequence[Line], header: Header) -> bool:
     """Without headings of its own, a row must fit those of the page before in every column."""
+    line = lines[0]
     row = _as_row(line, header)
     if row is None or not all(map(is_number, row.cells)):
         return False
     aligned = all(
         any(_distance(word, column) < 2 * word.height for word in line) for column in header.columns
     )
-    return aligned and not all(is_number(word.text) for word in row.label)
+    wrapped_label = [word for word in lines[-1] if lines[-1][-1].right < header.columns[0].left]
+    return aligned and not all(is_number(word.text) for word in row.label or wrapped_label)
 
 
 def _in_stub(word: Word, header: Header) -> bool:

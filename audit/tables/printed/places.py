@@ -75,7 +75,7 @@ def _from_two_columns(table: Table) -> tuple[list[Table], Membership]:
     areas, regions, membership = [], [], []
     for region in table.axes[REGION]:
         own = table.select(**{REGION: region}).reindex({AREA: table.axes[AREA]})
-        present = np.isfinite(own.values).reshape(len(own.values), -1).any(axis=1)
+        present = np.isfinite(own.values).reshape(len(own.values), -1).sum(axis=1)
         labels = [label for label, has in zip(own.axes[AREA], present.tolist(), strict=True) if has]
         totals = [label for label in labels if is_subtotal(label) or label == region == TOTAL]
         if members := [label for label in labels if label not in totals]:
