@@ -11,7 +11,7 @@ from audit.checks.replication.departures import Departure, Part
 from audit.checks.replication.figures import RATES, STEPS, Figures
 from audit.checks.replication.guesses import Axes, Guess, Scene
 from audit.checks.replication.ledger import Laid, Ledger
-from audit.checks.replication.tolerance import tolerance
+from audit.checks.replication.tolerance import inherited, tolerance
 from audit.demography.cohort import Array, Method
 from audit.explain.inference.patches import Mask, patches
 from audit.explain.inference.rounding import rounding_of
@@ -61,8 +61,9 @@ class Walk:
     """The same with NaN for such a cell."""
     mends: list[Mend]
     results: dict[str, Laid]
+    earlier: "Walk | None"
     compared: list[Compared] = field(default_factory=list)
-    rounding: dict[str, float | Array] = field(default_factory=dict)
+    roundings: dict[str, float | Array] = field(default_factory=dict)
     adjusted: Adjusted = field(init=False)
     unaccounted: Mask | None = None
     """Where the population is not natural growth plus migration, and the adjustments are not known."""
@@ -72,6 +73,18 @@ class Walk:
     def hold(self, name: str, values: Array, strict: Array | None = None) -> None:
         self.figures = self.figures.holding(**{name: values})
         self.strict = self.strict.holding(**{name: values if strict is None else strict})
+
+    def rounding(self, name: str) -> float | Array:
+        if name == "start" and self.earlier is not None:
+            return self.earlier.rounding("population")
+        if name not in self.roundings:
+            if name in self.results:
+                self.roundings[name] = rounding_of(self.results[name].values)
+            elif name in STEPS:
+                self.roundings[name] = inherited(name, self.figures, self.rounding)
+            else:
+                self.roundings[name] = rounding_of(self.figures[name])
+        return self.roundings[name]
 
     def departing(self, step: str, figures: Figures) -> tuple[Mask, Array, Array, bool]:
         """The cells that depart, the method's results, the tolerance, and whether that allows for rounding."""
@@ -108,7 +121,7 @@ def _imply_natural_growth(walk: Walk) -> None:
         return
     terms = population.values, walk.results["migration"].values, f["adjustments"]
     implied = terms[0] - terms[1] - terms[2]
-    walk.rounding["natural_growth"] = sum((rounding_of(term) for term in terms), 0.0)
+    walk.roundings["natural_growth"] = sum((rounding_of(term) for term in terms), 0.0)
     agrees = ~walk.departing("migration", f.holding(natural_growth=implied))[0] & np.isfinite(implied)
     walk.results["natural_growth"] = Laid(
         np.where(agrees, implied, np.nan), agrees, population.places, population.sheets
@@ -201,12 +214,13 @@ def walk_through(
     all_inputs = {ledger.period.label: ledger.arrays(axes) for ledger in ledgers}
     start, strict_start, mends = np.where(base.blank, 0.0, base.values), base.values, list(base_mends)
     for index, ledger in enumerate(ledgers):
+        earlier = walks[-1] if walks else None
         given = all_inputs[ledger.period.label] | {step: laid.values for step, laid in ledger.results.items()}
         rates = {name: laid for name, laid in ledger.inputs.items() if name in RATES}
         zeroed = {name: np.where(laid.blank, 0.0, given[name]) for name, laid in rates.items()}
-        figures = Figures(given | zeroed | {"start": start}, method, walks[-1].figures if walks else None)
+        figures = Figures(given | zeroed | {"start": start}, method, earlier.figures if earlier else None)
         strict = Figures(given | {"start": strict_start}, method)
-        walk = Walk(index, ledger, axes, all_inputs, figures, strict, mends, dict(ledger.results))
+        walk = Walk(index, ledger, axes, all_inputs, figures, strict, mends, dict(ledger.results), earlier)
         _walk_period(walk, departures)
         walks.append(walk)
         start, strict_start = walk.figures["population"], walk.strict["population"]

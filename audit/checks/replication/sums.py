@@ -15,8 +15,8 @@ from audit.explain.inference.rounding import rounding_of
 from audit.mapping.mapped import Block
 
 _MOST_STRAYS = 20
-_SHOWS_NO_ROUNDING = 10
-"""So many totals that agree exactly show that the figures were not rounded after they were summed."""
+_MANY_TOTALS = 1.5
+"""A workbook has thousands of totals, and one would pass the allowance for a single total by chance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +45,21 @@ class Stray:
     as_text: bool = False
 
 
-def _allowance(detail: Array, total: Array, over: tuple[int, ...]) -> Array:
+def _allowance(detail: Array, total: Laid, over: tuple[int, ...]) -> Array:
     each = np.broadcast_to(rounding_of(detail), detail.shape).max(over, keepdims=True)
     terms = int(np.prod([detail.shape[axis] for axis in over]))
     # Small figures that round to 0 all err the same way.
     vanished = (detail == 0).sum(over, keepdims=True)
-    return np.asarray(
-        rounding_of(total) + each * np.minimum(rounding_allowance(terms, 1, 0) + vanished, terms)
-    )
+    likely = _MANY_TOTALS * rounding_allowance(terms, 1, 0) + vanished
+    return np.asarray(rounding_of(total.values) + each * np.minimum(likely, terms))
+
+
+def _shows_no_rounding(agree: Mask, terms: Array) -> bool:
+    """Whether far more totals agree exactly than would if the figures were rounded after they were summed."""
+    telling = terms >= 4
+    # A rounded total meets the sum of n rounded figures about once in sqrt(n * pi / 6).
+    surprise = 0.5 * np.log(terms[telling & agree] * np.pi / 6).sum()
+    return bool(surprise > 15 and agree[telling].mean() > 0.8)
 
 
 def totals_of(
@@ -89,12 +96,10 @@ def totals_of(
         direct.append(routes[0])
 
     if any((gap > noise).any() for gap, noise in zip(gaps, noises, strict=True)):
-        telling = [np.isfinite(gap) & (total.values != 0) for gap, total in zip(gaps, sums, strict=True)]
-        exact = np.concatenate([(g <= n)[at] for g, n, at in zip(gaps, noises, telling, strict=True)])
-        if exact.size < _SHOWS_NO_ROUNDING or exact.mean() < 0.9:
-            noises = [
-                n + _allowance(detail, s.values, o) for n, s, o in zip(noises, sums, overs, strict=True)
-            ]
+        agree = [np.abs(s.values - d) <= n for s, d, n in zip(sums, direct, noises, strict=True)]
+        terms = [np.where(np.isfinite(g), (detail != 0).sum(o, keepdims=True), 0) for g, o in zip(gaps, overs, strict=True)]
+        if versions or not _shows_no_rounding(np.concatenate(agree, axis=None), np.concatenate(terms, axis=None)):
+            noises = [n + _allowance(detail, s, o) for n, s, o in zip(noises, sums, overs, strict=True)]
     return [
         Total(total, over, np.where(np.isfinite(gap), expected, np.nan), gap > noise)
         for total, over, expected, gap, noise in zip(sums, overs, direct, gaps, noises, strict=True)

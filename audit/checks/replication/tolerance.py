@@ -1,13 +1,15 @@
 """How far a workbook's result may lie from the method's before it counts as a departure."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from audit.checks.replication.figures import RATES, SETTINGS, Figures
+from audit.checks.replication.figures import RATES, SETTINGS, STEPS, Figures
 from audit.demography.cohort import Array
-from audit.explain.inference.rounding import rounding_of
+
+Rounding = Callable[[str], float | Array]
+"""The most that rounding may have moved each of the figures of this name."""
 
 RELATIVE = 1e-9
 _FLOOR = 1e-12
@@ -29,33 +31,39 @@ def _carried(step: str, figures: Figures, slack: Mapping[str, float | Array]) ->
     return carried
 
 
+def _slacks(step: str, figures: Figures, rounding: Rounding) -> dict[str, float | Array]:
+    return {name: rounding(name) for name in figures.behind(step) & figures.held.keys() - set(SETTINGS)}
+
+
+def inherited(step: str, figures: Figures, rounding: Rounding) -> float | Array:
+    """How far rounding may have moved the result of a step that was not found, if it was itself rounded."""
+    slack = _slacks(step, figures, rounding)
+    own = max((float(np.max(h)) for name, h in slack.items() if name in STEPS or name == "start"), default=0)
+    hidden = len(figures.behind(step) & {"natural_growth", "migration"} - figures.held.keys())
+    return np.nan_to_num(_carried(step, figures, slack)) + own * (1 + hidden) if own else 0.0
+
+
 def tolerance(
-    step: str, figures: Figures, observed: Array, expected: Array, rounding: Mapping[str, float | Array]
+    step: str, figures: Figures, observed: Array, expected: Array, rounding: Rounding
 ) -> tuple[Array, bool]:
     """The tolerance of each cell, and whether it allows for rounding.
 
     A result at full precision must agree to floating-point noise. A rounded one comes from a method that
-    rounds or from a rounded copy, so the figures behind it may be rounded too. `rounding` overrides what
-    the figures themselves suggest.
+    rounds or from a rounded copy, so the figures behind it may be rounded too.
     """
     noise = float_noise(observed, expected)
     gap = np.abs(observed - expected)
     if not (gap > noise).any():
         return noise, False
-    own = rounding.get(step, rounding_of(observed))
+    own = rounding(step)
     if not np.any(own):
         return np.fmax(noise, _carried(step, figures, {})), False
 
-    behind = figures.behind(step)
-    slack = {
-        name: rounding[name] if name in rounding else rounding_of(figures[name])
-        for name in behind & figures.held.keys() - set(SETTINGS)
-    }
+    slack = _slacks(step, figures, rounding)
+    fine = {name: h for name, h in slack.items() if name not in RATES or np.max(h) <= _FINE_RATE}
     # A method that rounds also rounds the steps that were not found.
-    hidden = len(behind - figures.held.keys())
-    exact_rates = {name: h for name, h in slack.items() if name not in RATES or np.max(h) <= _FINE_RATE}
-    tight, loose = (
-        noise + own * (1 + min(hidden, 2)) + _carried(step, figures, each) for each in (exact_rates, slack)
-    )
+    hidden = sorted(figures.behind(step) - figures.held.keys())
+    base = noise + own + sum(_carried(step, figures, {name: float(np.min(own))}) for name in hidden)
+    tight, loose = (base + _carried(step, figures, each) for each in (fine, slack))
     cured = np.count_nonzero((gap > tight) & (gap <= loose))
     return (loose if cured >= max(3, np.count_nonzero(gap > tight) / 2) else tight), True

@@ -9,7 +9,7 @@ Array = NDArray[np.float64]
 
 _MOST_DECIMALS = 9
 _MOST_DIGITS = 10
-_SHARE = 0.9
+_TYPED = 0.1
 """A few figures may have been typed in after the rest were rounded."""
 _SAMPLE = 400
 
@@ -25,7 +25,8 @@ def rounding_of(values: Array) -> float | Array:
         return 0.0
     sample = sample[:: sample.size // _SAMPLE + 1]
     decimals = np.arange(_MOST_DECIMALS + 1)
-    fixed = decimals[_whole(np.multiply.outer(10.0**decimals, sample)).mean(axis=1) >= _SHARE]
+    longer = (~_whole(np.multiply.outer(10.0**decimals, sample))).sum(axis=1)
+    fixed = decimals[longer <= max(_TYPED * sample.size, sample.size > 5)]
     half_unit = 0.5 * 10.0 ** -float(fixed[0]) if fixed.size else 0.0
 
     # Whole counts under 1,000 all have three digits or fewer, so fewer than four is no sign of rounding.
