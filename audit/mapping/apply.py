@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from audit.files import StrPath
 from audit.mapping.load import load_mapping, shipped_mappings
 from audit.mapping.locate.bind import bind_blocks
-from audit.mapping.locate.context import named
+from audit.mapping.locate.context import Context, named
 from audit.mapping.locate.sheet_choice import match_names
 from audit.mapping.mapped import MappedProjection
 from audit.mapping.schema import MappingFile
@@ -21,7 +21,7 @@ _LEAST_FIT = 0.5
 
 def apply_mapping(book: Workbook, mapping: MappingFile) -> MappedProjection:
     """All that can be found. The rest is in `not_checked`, and `axes` is empty if no population is found."""
-    return bind_blocks(book, mapping)
+    return bind_blocks(Context(book, mapping))
 
 
 def choose_mapping(book: Workbook, mapping: MappingFile | StrPath | None = None) -> MappedProjection | None:

@@ -31,15 +31,20 @@ def load_mapping(name_or_path: StrPath) -> MappingFile:
 
 def parse_mapping(text: str, path: Path) -> MappingFile:
     """The mapping in `text`. `path` names it, and is where any mapping that it extends is looked for."""
-    keys = _read_keys(text, path, ())
+    return _validate(_read_keys(text, path, ()), path)
+
+
+def _validate(keys: dict[str, Any], path: Path) -> MappingFile:
+    name = path.stem if path.parent == MAPPINGS else path.name
     try:
-        return MappingFile.model_validate(
-            keys | {"name": path.stem if path.parent == MAPPINGS else path.name}
-        )
+        return MappingFile.model_validate(keys | {"name": name})
     except ValidationError as error:
         # A misspelt key also makes the right one missing, and the misspelling is the better thing to say.
         first = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-        raise InputError(_cause(first), path, _place(first["loc"])) from None
+    if first["loc"]:
+        raise InputError(_cause(first), path, _place(first["loc"]))
+    place, _, cause = _cause(first).partition(": ")
+    raise InputError(cause, path, place)
 
 
 @cache
@@ -81,7 +86,9 @@ def _read_keys(text: str, path: Path, children: tuple[Path, ...]) -> dict[str, A
     children = (*children, path.resolve())
     if parent.resolve() in children:
         raise InputError(f"{parent.name} and this mapping extend each other", path, "extends")
-    return _extend(_read_keys(read_text(parent), parent, children), keys)
+    inherited = _read_keys(read_text(parent), parent, children)
+    _validate(inherited, parent)
+    return _extend(inherited, keys)
 
 
 def _extend(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
@@ -102,7 +109,7 @@ def _extend(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
     own, inherited = child.get("block"), parent.get("block")
     same_purpose = merged.get("purpose", "projection") == parent.get("purpose", "projection")
     if same_purpose and isinstance(own, list) and isinstance(inherited, list):
-        roles = [block.get("role") for block in own if isinstance(block, dict)]
+        roles = [b.get("role") for b in own if isinstance(b, dict) and not b.keys() & {"year", "period"}]
         merged["block"] = own + [b for b in inherited if isinstance(b, dict) and b.get("role") not in roles]
     return merged
 

@@ -64,7 +64,7 @@ class Block:
     table: Table
     sheets: tuple[str, ...] = ()
     places: NDArray[np.int32] | None = None
-    """The table's shape plus (index into `sheets`, row, column); row 0 for no cell. None outside a workbook."""
+    """The table's shape plus (index into `sheets`, row, column), row 0 for no cell. None without cells."""
     sums: tuple[Block, ...] = ()
     """The workbook's own totals of this block. Each lacks the dimensions that it sums over."""
     as_text: NDArray[np.bool_] | None = None
@@ -115,7 +115,7 @@ class MappedProjection:
 
     @property
     def has_mapping_areas(self) -> bool:
-        """Whether these are the very areas that the mapping lists, so that its published figures are theirs."""
+        """Whether these are the very areas that the mapping lists, and so those of its published figures."""
         listed = {name_key(area) for area in self.mapping.area_names}
         return not listed or listed == {name_key(area) for area in self.axes.get(AREA, ())}
 

@@ -17,6 +17,7 @@ SAME, SHORTENED, LONGER = range(3)
 _SLOT = re.compile(r"\{[^{}]*\}")
 _CAMEL_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _SHORTEST_STEM = 3
+_IDLE_WORDS = {"to", "for", "the", "in", "at"}
 
 
 class Match(NamedTuple):
@@ -58,13 +59,17 @@ def _parse(pattern: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     parts: list[str] = []
     for part in re.split(r"(\{[^{}]*\})", pattern):
         parts += [] if part == "{area}" else [part] if part in SLOTS else tokens(part)
-    return tuple(p for p in parts if p[0].isalpha()), tuple(p for p in parts if not p[0].isalpha())
+    return _words(parts), tuple(part for part in parts if not part[0].isalpha())
+
+
+def _words(parts: Iterable[str]) -> tuple[str, ...]:
+    return tuple(part for part in parts if part[0].isalpha() and part not in _IDLE_WORDS)
 
 
 @lru_cache(maxsize=65536)
 def _match(pattern: str, text: str, step_years: int) -> Match | None:
     words, wanted = _parse(pattern)
-    own_words = [token for token in tokens(text) if token[0].isalpha()]
+    own_words = _words(tokens(text))
     own_numbers = [token for token in tokens(text) if token[0].isdigit()]
     spare = [] if "".join(words) == "".join(own_words) else _spare_words(words, own_words)
     taken = None if spare is None else _take_numbers(wanted, own_numbers)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -11,7 +13,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from audit.demography.cohort import Method
 from audit.mapping.limits import Limits
 from audit.mapping.mapped import Role
-from audit.mapping.patterns import SLOTS, slots, tokens
+from audit.mapping.patterns import SLOTS, YEAR_SLOTS, slots, tokens
 from audit.tables.labels import name_key, parse_period
 from audit.tables.table import AGE, AREA, PERIOD, SEX, YEAR, Table
 from audit.workbook.address import parse_position
@@ -59,7 +61,7 @@ class _Part(BaseModel):
 class MethodSpec(_Part):
     """See `Method` for the choices."""
 
-    step_years: int = Field(5, ge=1, le=10, strict=True)
+    step_years: int = Field(default=5, ge=1, le=10, strict=True)
     mothers: Literal["starting", "mean", "mean_with_migrants"] = "mean"
     fertility: Literal["period", "annual"] = "period"
     male_share: Share = 105 / 205
@@ -85,9 +87,18 @@ class AreaSpec(_Part):
 
 class PublishedSpec(_Part):
     source: str = "the mapping's published figures"
-    rounding: Number = Field(0.5, ge=0)
+    rounding: Number = Field(default=0.5, ge=0)
     totals: dict[Year, Number] = {}
     components: dict[str, dict[PeriodLabel, Number]] = {}
+
+    @model_validator(mode="after")
+    def _is_in_whole_people(self) -> Self:
+        figures = [*self.totals.values(), *(x for row in self.components.values() for x in row.values())]
+        if self.rounding >= 0.5 and (odd := [figure for figure in figures if figure % 1]):
+            raise ValueError(
+                f"{odd[0]} is no whole number; leave out thousands separators, or give a smaller `rounding`"
+            )
+        return self
 
     def totals_table(self) -> Table | None:
         """The whole area by year."""
@@ -108,6 +119,8 @@ class BlockSpec(_Part):
 
     role: Literal["base_population", Role]
     sheet: Annotated[Patterns, Field(min_length=1)]
+    year: Year | None = None
+    period: PeriodLabel | None = None
     areas: Literal["columns", "rows", "sheets", "titles", "none"] = "columns"
     title: Patterns = ()
     column: Patterns = ()
@@ -122,11 +135,25 @@ class BlockSpec(_Part):
     def mapped_role(self) -> Role:
         return "population" if self.role == "base_population" else self.role
 
+    @property
+    def time(self) -> int | None:
+        """The year, or the start of the period, where the block states it outright."""
+        return int(self.period[:4]) if self.period else self.year
+
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
-        used = {slot for name in (*self.sheet, *self.title, *self.column) for slot in slots(name)}
-        if self.role == "population" and not used & {"{year}", "{end}"}:
-            raise ValueError("a population needs {year} in its sheet, title or column")
+        used = {
+            slot
+            for name in (*self.sheet, *self.title, *self.column, *self.age_column)
+            for slot in slots(name)
+        }
+        if self.role == "population" and not self.year and not used & {"{year}", "{end}"}:
+            raise ValueError("a population needs {year} in its sheet, title or column, or else a `year`")
+        is_timeless = not self.period and not used & set(YEAR_SLOTS)
+        if is_timeless and self.role in ("natural_growth", "migration", "births"):
+            raise ValueError(f"{self.role} needs {{start}} or {{end}} in its names, or else a `period`")
+        if self.period if self.mapped_role == "population" else self.year:
+            raise ValueError("a population takes a `year`, and any other role a `period`")
         if self.mapped_role != "population" and "{year}" in used:
             raise ValueError(f"{self.role} belongs to a period, so write {{start}} or {{end}} for {{year}}")
         if self.row and self.role != "births":
@@ -141,16 +168,16 @@ class MappingFile(_Part):
     title: str = ""
     purpose: Literal["projection", "results", "migration_rates"] = "projection"
     base_year: Year | None = None
-    open_age: int = Field(85, ge=20, le=130)
+    open_age: int = Field(default=85, ge=20, le=130)
     """For age groups that are only numbered. Labelled ones are read as they stand."""
     method: MethodSpec = Field(default_factory=MethodSpec)
     multipliers: dict[PeriodLabel, Number] = {}
-    limits: Limits = Field(default_factory=Limits)
+    limits: Limits = Field(default_factory=lambda: Limits.model_validate({}))
     areas: AreaSpec = Field(default_factory=AreaSpec)
     regions: dict[str, Names] = {}
     dimensions: dict[str, Annotated[Names, Field(min_length=1)]] = {}
     published: PublishedSpec = Field(default_factory=PublishedSpec)
-    blocks: tuple[BlockSpec, ...] = Field((), alias="block")
+    blocks: tuple[BlockSpec, ...] = Field(default=(), alias="block")
 
     @property
     def area_names(self) -> tuple[str, ...]:
@@ -173,18 +200,36 @@ class MappingFile(_Part):
 
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
-        listed = Counter(name_key(area) for areas in self.regions.values() for area in areas)
-        if twice := [name for name in self.area_names if listed[name_key(name)] > 1]:
-            raise ValueError(f"regions: {twice[0]} is listed twice, and an area belongs to one region")
-        known = {name_key(name) for name in self.area_names}
-        if known and (unknown := [name for name in self.areas.aliases if name_key(name) not in known]):
-            raise ValueError(f"areas.aliases: {unknown[0]} is not one of the mapping's areas")
-        if reserved := self.dimensions.keys() & {AREA, SEX, AGE, YEAR, PERIOD}:
-            raise ValueError(f"dimensions: {min(reserved)} is built in; list only others, such as race")
-        members = {member for members in self.dimensions.values() for member in members}
-        if unknown := [name for name in self.method.male_share_of if name not in members]:
-            raise ValueError(f"method.male_share_of: {unknown[0]} is not listed under [dimensions]")
-        for period in self.multipliers:
-            if int(period[5:]) - int(period[:4]) != self.method.step_years:
-                raise ValueError(f"multipliers: {period} is not one step of {self.method.step_years} years")
+        """Each message is `key: cause`."""
+        if problem := next(chain(self._area_problems(), self._other_problems()), None):
+            raise ValueError(problem)
         return self
+
+    def _area_problems(self) -> Iterator[str]:
+        listed = Counter(name_key(area) for areas in self.regions.values() for area in areas)
+        meanings = {name_key(name): name for name in self.area_names}
+        for name in self.area_names:
+            if listed[name_key(name)] > 1:
+                yield f"regions: {name} is listed twice, and an area belongs to one region"
+        for name in self.areas.aliases:
+            if meanings and name_key(name) not in meanings:
+                yield f"areas.aliases: {name} is not one of the mapping's areas"
+        others = [("aliases", name, text) for name, texts in self.areas.aliases.items() for text in texts]
+        for key, name, text in [*others, *(("fips", *item) for item in self.areas.fips.items())]:
+            if name_key(other := meanings.setdefault(name_key(text), name)) != name_key(name):
+                yield f"areas.{key}: {text} would mean both {other} and {name}"
+
+    def _other_problems(self) -> Iterator[str]:
+        for dim in self.dimensions.keys() & {AREA, SEX, AGE, YEAR, PERIOD}:
+            yield f"dimensions: {dim} is built in; list only others, such as race"
+        members = {member for members in self.dimensions.values() for member in members}
+        for name in self.method.male_share_of.keys() - members:
+            yield f"method.male_share_of: {name} is not listed under [dimensions]"
+        step = self.method.step_years
+        stated = [block.period for block in self.blocks if block.period]
+        for key, periods in (("multipliers", list(self.multipliers)), ("block", stated)):
+            for period in periods:
+                if int(period[5:]) - int(period[:4]) != step:
+                    yield f"{key}: {period} is not one step, as method.step_years is {step}"
+        if self.blocks and not self.declares("population"):
+            yield 'block: no [[block]] has the role "population" or "base_population"'

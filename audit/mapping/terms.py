@@ -44,7 +44,7 @@ class Terms:
             if block not in seen:
                 seen.add(block)
                 name = ROLE_NAMES[block.role] if part is block else f"total of {ROLE_NAMES[block.role]}"
-                times[_join([name, self.words(part, mask), self._summed(block, part)])][when] = None
+                times[_join([name, self._words_of_part(block, part, mask)])][when] = None
         phrases = [_join([words, listing(sorted(filter(None, whens)))]) for words, whens in times.items()]
         if len(phrases) > 3:
             phrases[2:] = [f"and {len(phrases) - 2} more tables"]
@@ -88,14 +88,10 @@ class Terms:
             self._keys[block, sheet] = np.where(places[..., 0] == block.sheets.index(sheet), keys, 0)
         return self._keys[block, sheet]
 
-    def _summed(self, block: Block, total: Block) -> str:
-        """What a total adds up, as far as the words for its labels leave that unsaid."""
-        summed = set(block.table.dims) - set(total.table.dims)
-        areas = block.table.axes.get(AREA, ())
-        whole = self._projection.mapping.areas.whole
-        if not self._projection.has_mapping_areas:
-            whole = f"{count(len(areas), self._projection.mapping.areas.word)} together"
-        return _join(["both sexes" * (SEX in summed), "all ages" * (AGE in summed), whole * (AREA in summed)])
+    def _words_of_part(self, block: Block, part: Block, mask: NDArray[np.bool_]) -> str:
+        """`part` is the block, or a total, which stands for all that it adds up."""
+        summed = [axis for axis, dim in enumerate(block.table.dims) if dim not in part.table.dims]
+        return self.words(block, np.expand_dims(mask, summed))
 
     def _people(
         self,

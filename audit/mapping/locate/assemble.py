@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -91,7 +92,7 @@ class _Canvas:
         """The sum over sex and age, for each of the piece's own columns."""
         if AREA not in self.axes or not piece.columns.keys() - {WHOLE} <= self._index[AREA].keys():
             return None
-        by_area: Array = both_sexes[(slice(None), *self._members(piece))].sum(axis=-1)
+        by_area: Array = np.moveaxis(both_sexes.sum(axis=-1), 0, -1)[tuple(self._members(piece))]
         areas = [self._index[AREA][area] for area in piece.columns if area]
         return by_area[areas] if areas else by_area.sum(keepdims=True)
 
@@ -119,7 +120,7 @@ class _Canvas:
         if not columns or not rows:
             return
         first = [np.array(areas)[:, None]] if AREA in self.axes else []
-        index = (*first, *middle, *([np.array(ages)[None, :]] if ages else []))
+        index: tuple[Any, ...] = (*first, *middle, *([np.array(ages)[None, :]] if ages else []))
         self._values[index], self._as_text[index] = piece.page.figures(rows, columns)
         places = np.empty((len(columns), len(rows), 3), dtype=np.int32)
         places[..., 0] = self._sheets.setdefault(piece.page.name, len(self._sheets))

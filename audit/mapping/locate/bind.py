@@ -11,23 +11,20 @@ import numpy as np
 from audit.mapping.locate import omissions
 from audit.mapping.locate.assemble import assemble
 from audit.mapping.locate.context import Context, named
-from audit.mapping.locate.page import Panel
 from audit.mapping.locate.pieces import Piece
 from audit.mapping.locate.rivals import without_rivals
 from audit.mapping.locate.search import Candidates, search
 from audit.mapping.locate.workings import borne_out
 from audit.mapping.mapped import ABOUT_MOTHERS, RATES, ROLE_NAMES, Block, MappedProjection, Period, Role
-from audit.mapping.schema import MappingFile
 from audit.tables.table import AGE, AREA, SEX
-from audit.workbook.model import Workbook
 
 
-def bind_blocks(book: Workbook, mapping: MappingFile) -> MappedProjection:
-    context = Context(book, mapping)
+def bind_blocks(context: Context) -> MappedProjection:
+    book, mapping = context.book, context.mapping
     found = search(context)
     binder = _Binder(context, found)
     populations = {year: block for year in found.years if (block := binder.bind("population", year))}
-    roles = [role for role in ROLE_NAMES if role != "population" and mapping.declares(role)]
+    roles: list[Role] = [role for role in ROLE_NAMES if role != "population" and mapping.declares(role)]
     shared = {role: block for role in roles if (block := binder.bind(role, None))}
     periods: list[Period] = []
     for start, end in pairwise(found.years):
@@ -44,12 +41,12 @@ def bind_blocks(book: Workbook, mapping: MappingFile) -> MappedProjection:
     projection = MappedProjection(
         book.name, mapping, axes, populations, tuple(periods), regions, shared=shared
     )
-    omissions.record(context, projection, found, binder.used)
+    omissions.record(context, projection, found)
     return replace(
         projection,
         not_checked=context.not_checked,
         assumptions=context.assumptions,
-        other_sheets=omissions.other_sheets(context, binder.used),
+        other_sheets=omissions.other_sheets(context),
     )
 
 
@@ -57,7 +54,6 @@ class _Binder:
     def __init__(self, context: Context, found: Candidates) -> None:
         self._context = context
         self._found = found
-        self.used: set[Panel] = set()
 
     def bind(
         self,
@@ -74,7 +70,9 @@ class _Binder:
                 pieces = [piece for piece in pieces if tuple(map(str, piece.ages)) == ages] or pieces
             if pieces[0].spec.optional:
                 free = [
-                    piece for piece in pieces if role == "births" or piece.panel not in self.used
+                    piece
+                    for piece in pieces
+                    if role == "births" or piece.panel not in self._context.panels_used
                 ] or pieces
                 start = (populations or {}).get(time or 0)
                 pieces = borne_out(context, free, start, blocks or {}, axes)
@@ -87,15 +85,16 @@ class _Binder:
         return None
 
     def prefers_shared(self, role: Role, start: int) -> bool:
-        """Where rates stand both by period and for all periods, the mapping's first name wins."""
+        """Where rates stand both by period and for all periods, the earlier block wins, or the one in use."""
         context = self._context
         own, shared = (self._found.pieces.get((role, time)) for time in (start, None))
         if not own or not shared or context.mapping.purpose != "projection":
             return False
         own_sheet, shared_sheet = own[0][0].page.name, shared[0][0].page.name
-        if own_sheet == shared_sheet or (
-            context.readers.of_sheet(own_sheet) and not context.readers.of_sheet(shared_sheet)
-        ):
+        order = context.mapping.blocks.index
+        if own_sheet == shared_sheet or order(own[0][0].spec) < order(shared[0][0].spec):
+            return False
+        if context.readers.of_sheet(own_sheet) and not context.readers.of_sheet(shared_sheet):
             return False
         why = f"{named(shared_sheet)} was taken for every period instead."
         context.skip(f"The {ROLE_NAMES[role]} on {{}}", why, named(own_sheet))
@@ -118,7 +117,8 @@ class _Binder:
     def _remark_on(self, pieces: Sequence[Piece]) -> None:
         context = self._context
         for piece in pieces:
-            self.used.add(piece.panel)
+            context.panels_used.add(piece.panel)
+            context.blocks_used.add(piece.spec)
             ladder, sheet = piece.panel.ladder, named(piece.page.name)
             if ladder.read_by == "position":
                 context.assume("An age label could not be read on {}, so its neighbours settled it.", sheet)
@@ -132,7 +132,11 @@ class _Binder:
     def _with_zeros(self, block: Block, pieces: Sequence[Piece]) -> Block:
         """A sex with no table counts as zero, if the mapping allows it and no table is left over."""
         page, table = pieces[0].page, block.table
-        if pieces[0].spec.if_missing != "zero" or SEX not in table.dims or not self.used >= set(page.panels):
+        if (
+            pieces[0].spec.if_missing != "zero"
+            or SEX not in table.dims
+            or not self._context.panels_used >= set(page.panels)
+        ):
             return block
         for index, sex in enumerate(table.axes[SEX]):
             if all(piece.sex != sex for piece in pieces):

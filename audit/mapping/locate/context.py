@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from audit.mapping.locate.page import Page
+from audit.mapping.locate.page import Page, Panel
 from audit.mapping.locate.readers import Readers
-from audit.mapping.schema import MappingFile
+from audit.mapping.schema import BlockSpec, MappingFile
 from audit.results.findings import NotChecked
 from audit.words import listing
 from audit.workbook.model import Workbook
@@ -20,6 +20,8 @@ class Context:
         self.mapping = mapping
         self.step = mapping.method.step_years
         self.readers = Readers(book)
+        self.blocks_used: set[BlockSpec] = set()
+        self.panels_used: set[Panel] = set()
         self.accounted_for: set[str] = set()
         """Sheets that hold no block, for a reason that is known or has been given."""
         self._pages: dict[tuple[str, bool], Page] = {}

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
 import numpy as np
 
 from audit.mapping.locate.context import Context, named
-from audit.mapping.locate.page import Panel
 from audit.mapping.locate.search import Candidates
 from audit.mapping.locate.sheet_choice import match_names
 from audit.mapping.mapped import ABOUT_MOTHERS, ROLE_NAMES, MappedProjection
@@ -21,11 +18,11 @@ from audit.words import count, listing
 _FEWEST_FIGURES = 20
 
 
-def record(
-    context: Context, projection: MappedProjection, found: Candidates, used: Collection[Panel]
-) -> None:
+def record(context: Context, projection: MappedProjection, found: Candidates) -> None:
     """Add to the context all that goes unchecked."""
     mapping, absent = context.mapping, _Absence(context, found)
+    if not mapping.blocks:
+        context.skip("The tables", 'The mapping has no [[block]]. Add some, or the line: extends = "NAME"')
     if not projection.populations:
         for spec in mapping.blocks:
             if spec.mapped_role == "population":
@@ -47,12 +44,12 @@ def record(
             context.skip("The migration of {}", why, period.label)
     _holes(context, projection)
     _areas_and_years(context, projection, found.years[-1])
-    _spare_tables(context, found, used)
+    _spare_tables(context, found)
 
 
-def other_sheets(context: Context, used: Collection[Panel]) -> tuple[str, ...]:
+def other_sheets(context: Context) -> tuple[str, ...]:
     """Sheets with figures that were neither read nor already named as set aside."""
-    book, mapped = context.book, {panel.page.name for panel in used} | context.accounted_for
+    book, mapped = context.book, {panel.page.name for panel in context.panels_used} | context.accounted_for
     return tuple(
         name
         for name, sheet in book.sheets.items()
@@ -127,7 +124,9 @@ def _holes(context: Context, projection: MappedProjection) -> None:
                 if len(block.sheets) == 1
                 else f"the {ROLE_NAMES[block.role]} of {when}"
             )
-            context.skip(f"{terms.words(block, absent, wholes=False)} in {{}}", why, sheets)
+            words = terms.words(block, absent, wholes=False)
+            words = words if words[:1].isalnum() else terms.words(block, absent)
+            context.skip(f"The figures for {words} in {{}}", why, sheets)
 
 
 def _areas_and_years(context: Context, projection: MappedProjection, last_year: int) -> None:
@@ -153,15 +152,15 @@ def _areas_and_years(context: Context, projection: MappedProjection, last_year: 
         context.skip(what, why)
     if projection.published:
         for year in (year for year in mapping.published.totals if year > last_year):
-            why = f"The workbook was found to end in {last_year}. If it goes on, add the sheets' names to the mapping."
+            why = f"The workbook seems to end in {last_year}. If it goes on, name its sheets in the mapping."
             context.skip("The published population of {}", why, str(year))
 
 
-def _spare_tables(context: Context, found: Candidates, used: Collection[Panel]) -> None:
+def _spare_tables(context: Context, found: Candidates) -> None:
     """Tables on a sheet of optional ones, which were not borne out as any of them."""
     for groups in found.pieces.values():
         for piece in (piece for pieces in groups for piece in pieces):
-            if piece.spec.optional and piece.panel not in used:
+            if piece.spec.optional and piece.panel not in context.panels_used:
                 why = (
                     "Neither title nor figures match a step of the method, so they are checked only through "
                     "the results that they feed. To include one, give its `title` in the mapping."

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise, product
 
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from audit.demography.cohort import Array
 from audit.mapping.locate.ladders import Ladder, labelled_ladders, numbered_ladders
+from audit.tables.labels import is_total
 from audit.tables.numbers import parse_number
 from audit.workbook.address import LAST_ROW, Box, Cell, Position
 from audit.workbook.formula import Formula
@@ -123,8 +124,10 @@ class Page:
 
     def _holds_figures(self, ladder: Ladder, column: int) -> bool:
         """Not if it only numbers the rows."""
-        first, second = (self.values.get((row, column)) for row in ladder.rows[:2])
-        if isinstance(first, float) and second == first + 1 and first < 20:
+        first = self.values.get((ladder.top, column))
+        if isinstance(first, float):
+            if self.values.get((ladder.rows[1], column)) != first + 1:
+                return True
             return any(self.values.get((row, column)) != first + n for n, row in enumerate(ladder.rows))
         return any(self.has_figure(row, column) for row in ladder.rows)
 
@@ -179,16 +182,34 @@ class Panel:
         return next((row for row, filled in counts.items() if most and 2 * filled > most), None)
 
     @cached_property
+    def rows_of_names(self) -> list[dict[int, str]]:
+        """The rows above that have names or area codes over its figures, by column. Nearest first."""
+        rows, values, middle = [], self.page.values, self.columns[len(self.columns) // 2]
+        for row in self.head:
+            texts = self.page.texts.get(row, {})
+            names = {
+                column: text for column, text in texts.items() if self.ladder.column < column <= self.right
+            }
+            if _code(values.get((row, middle))) or _code(values.get((row, self.columns[-1]))):
+                codes = {column: _code(values.get((row, column))) for column in self.columns}
+                names = dict(sorted((names | {c: code for c, code in codes.items() if code}).items()))
+            if not names.keys().isdisjoint(self.columns):
+                rows.append(names)
+        return rows
+
+    @cached_property
     def titles(self) -> tuple[str, ...]:
         """Its own texts other than the headings of its figures, nearest first."""
-        figures = set(self.columns)
-        return tuple(
-            text
-            for row in (self.ladder.top, *self.head, *self.ladder.rows[1:])
-            for column, text in self.page.texts.get(row, {}).items()
-            if self.left <= column <= (self.right if row < self.ladder.top else self.ladder.column)
-            and not (row == self.heading_row and column in figures)
-        )
+        ladder, found = self.ladder, list[str]()
+        for row in (ladder.top, *self.head, *ladder.rows[1:]):
+            texts = self.page.texts.get(row, {})
+            if row == self.heading_row:
+                texts = {column: texts[column] for column in sorted(texts.keys() - self.columns)}
+                texts = {c: text for c, text in texts.items() if c <= ladder.column or not is_total(text)}
+            # One age label is enough to show a sex, as in `Males 0-4`.
+            right = self.right if row < ladder.top else ladder.column - (row > ladder.top)
+            found += [text for column, text in texts.items() if self.left <= column <= right]
+        return tuple(found)
 
     @cached_property
     def shared_titles(self) -> tuple[str, ...]:
@@ -206,6 +227,13 @@ class Panel:
         return [text for at, text in self.page.texts.get(row, {}).items() if at < column][::-1]
 
 
+def _code(value: Value | None) -> str | None:
+    """A FIPS code of four or five digits, and not a year."""
+    text = f"{value:.10g}" if isinstance(value, float) else str(value).strip()
+    return text if text.isdigit() and (len(text) == 5 or (len(text) == 4 and text > "2300")) else None
+
+
+@lru_cache(maxsize=8192)
 def _number(text: str) -> float | None:
     """As Excel's arithmetic reads text, with a decimal comma where only that makes sense of it."""
     if len(text) > 40 or text[-1:].isalpha():

@@ -12,7 +12,7 @@ from audit.mapping.locate.context import Context
 from audit.mapping.locate.page import Page, Panel
 from audit.mapping.locate.roster import WHOLE, Roster
 from audit.mapping.mapped import ABOUT_MOTHERS, RATES
-from audit.mapping.patterns import LONGER, Match, best_match, holds_phrase, tokens
+from audit.mapping.patterns import LONGER, YEAR_SLOTS, Match, best_match, holds_phrase, slots, tokens
 from audit.mapping.schema import BlockSpec
 from audit.tables.labels import AgeGroup, is_total, parse_sex
 
@@ -89,7 +89,7 @@ class PieceFinder:
             if spec.areas == "titles":
                 area = self._roster.find_in([*panel.titles, *panel.shared_titles]) or area
             if panel in across:
-                found += self._labelled(spec, panel, sheet, {**across[panel]}, "")
+                found += self._labelled(spec, panel, sheet, dict(across[panel].items()), "")
             elif not across and (area is not None or spec.areas != "titles"):
                 for column in panel.columns:
                     found += self._labelled(spec, panel, sheet, {area: column}, panel.heading(column))
@@ -122,10 +122,10 @@ class PieceFinder:
         times = (
             _time(spec, matches[key], step) for key in ("column", "ages", "title", "sheet") if key in matches
         )
-        time = next(filter(None, times), None)
+        time = spec.time or next(filter(None, times), None)
         texts = (heading, *panel.titles, *panel.shared_titles, panel.page.name)
         members = [_member(texts, own) for own in self._context.mapping.dimensions.values()]
-        if None in members or (time is None and any("{" in name and "{n" not in name for name in spec.title)):
+        if None in members or (time is None and _title_gives_time(spec.title)):
             return
         shift = step * (spec.age_at == "end")
         ages = tuple(AgeGroup(age.first - shift, age.last and age.last - shift) for age in ladder.ages)
@@ -175,6 +175,11 @@ def _member(texts: Sequence[str], members: Sequence[str]) -> str | None:
 
 
 _holds = lru_cache(maxsize=8192)(holds_phrase)
+
+
+@lru_cache(maxsize=256)
+def _title_gives_time(titles: tuple[str, ...]) -> bool:
+    return any(slot in YEAR_SLOTS for title in titles for slot in slots(title))
 
 
 def _time(spec: BlockSpec, match: Match, step: int) -> int | None:

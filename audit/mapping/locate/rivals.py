@@ -81,7 +81,7 @@ def _choose(context: Context, rivals: list[Piece]) -> Piece | None:
                 rivals, reason = best, why
     name = ROLE_NAMES[spec.mapped_role]
     if len(rivals) > 1:
-        why = "Nothing shows which is meant. In the mapping, give the right one's `title`, or its first cell as `at`."
+        why = "Nothing shows which is meant. In the mapping, give its `title`, or its first cell as `at`."
         context.skip(f"The {name} in {listing([str(piece) for piece in rivals])}", why)
         return None
     piece = rivals[0]

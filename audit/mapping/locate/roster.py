@@ -50,6 +50,8 @@ class Roster:
             area = self._by_key.get(name_key(text.partition(",")[0])) or None
         if area is None and (short := self._suffix.fullmatch(text)):
             area = self._by_key.get(name_key(short[1]))
+        if area is not None:
+            self._by_text[text] = area
         return WHOLE if area is None and is_plain_total(text) else area
 
     def find_in(self, texts: Iterable[str]) -> str | None:
@@ -72,9 +74,9 @@ class Roster:
         if not headers:
             return
         strangers = self._strangers(context, headers)
-        for text, area in area_names(strangers).items():
-            self._by_text[text] = area
-            self._by_key.setdefault(name_key(text), area)
+        for text, name in area_names(strangers).items():
+            self._by_text[text] = name
+            self._by_key.setdefault(name_key(text), name)
         layouts = [
             {area: column for column, text in reversed(header.items()) if (area := self.read(text))}
             for _, header in headers
@@ -84,23 +86,15 @@ class Roster:
 
     def header(self, panel: Panel) -> dict[int, str]:
         """The row over a table that names the most areas, by column."""
-        page, best, most = panel.page, dict[int, str](), (0, 0, 0)
-        figures = set(panel.columns)
-        for row in panel.head:
-            header = {c: text for c, text in page.texts.get(row, {}).items() if panel.ladder.column < c}
-            header = {c: text for c, text in header.items() if c <= panel.right}
-            if len(header) < len(figures) / 2:
-                codes = {c: _code(page.values.get((row, c))) for c in panel.columns if c not in header}
-                header = dict(sorted((header | {c: code for c, code in codes.items() if code}).items()))
-            names = {text for column, text in header.items() if column in figures}
-            score = (
-                sum(bool(self.read(text)) for text in names),
-                sum(not t.isdigit() for t in names),
-                len(names),
-            )
-            if score > most:
-                best, most = header, score
-        return best
+        rows = panel.rows_of_names
+        if len(rows) < 2:
+            return rows[0] if rows else {}
+
+        def score(header: dict[int, str]) -> tuple[int, int, int]:
+            names = {header[column] for column in panel.columns if column in header}
+            return sum(map(bool, map(self.read, names))), sum(not n.isdigit() for n in names), len(names)
+
+        return max(rows, key=score)
 
     def misspelt(self, texts: Iterable[str], absent: Iterable[str]) -> dict[str, str]:
         """For each text that is nearly the name of one of the absent areas, and of no other, that area."""
@@ -157,12 +151,6 @@ class Roster:
         if largest in unknown and largest not in areas:
             self._by_text[largest] = WHOLE
         return [text for text in areas if self._suffix.match(text)] if mostly_named else list(areas)
-
-
-def _code(value: object) -> str | None:
-    """A FIPS code of four or five digits, and not a year."""
-    text = f"{value:.10g}" if isinstance(value, float) else str(value).strip()
-    return text if text.isdigit() and (len(text) == 5 or (len(text) == 4 and text > "2300")) else None
 
 
 def _sums_across(panel: Panel, column: int) -> bool:
