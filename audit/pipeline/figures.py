@@ -77,6 +77,7 @@ def _compare(
     recalculated: Mapping[int, Table] | None,
     result: FigureChecks,
 ) -> None:
+    from audit.checks.bridge.check import check_bridge
     from audit.checks.comparison.published import check_against_published, published_totals
 
     if given is None and not projection.published:
@@ -87,3 +88,6 @@ def _compare(
     replicated = replication.populations if replication else {}
     result.published = published_totals(projection, publication)
     result.outcome.add(check_against_published(projection, replicated, publication, recalculated))
+    if replication:
+        with attempt("The bridge to the published total", result.outcome):
+            result.outcome.add(check_bridge(replication, publication))

@@ -53,8 +53,8 @@ def explain_gap(detail: StrPath, totals: StrPath) -> ExplainedGap:
 
     Each has a `value` column, or years across; `totals` has some of the other columns of `detail`.
     """
-    parts = read_table(detail, value=VALUE)
-    stated = _matched(read_table(totals, value=VALUE), parts, totals, detail)
+    parts = read_table(detail, value=VALUE, counts=True)
+    stated = _matched(read_table(totals, value=VALUE, counts=True), parts, totals, detail)
     gaps = Gaps.between(without_subtotals(parts, stated)[0], stated)
     if not gaps.gap.size:
         raise InputError(f"none of its rows has the labels of a row of {Path(detail).name}", totals)

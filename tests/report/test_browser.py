@@ -26,7 +26,8 @@ const seen = {
   warnings: choose("severity", "warning"),
   top: document.querySelector(".top").getBoundingClientRect().top,
   overflow: document.documentElement.scrollWidth - innerWidth,
-  charts: ["lines", "heatmap", "pyramid", "waterfall", "picture"].filter((kind) => all(`figure.${kind}`).length),
+  charts: ["lines", "heatmap", "pyramid", "waterfall", "picture"]
+    .filter((kind) => all(`figure.${kind}`).length),
 };
 dispatchEvent(new Event("beforeprint"));
 seen.folded = all("details.section:not([open])").length;
