@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from audit.words import count, listing, number
 
 _MOST_PATCHES = 6
 _NOISE = 1e-6
+_MUCH = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,7 @@ class _People:
     """The workbook's populations, and the replicated ones for years that it lacks."""
 
     def reported(self, year: int) -> Mask:
-        """The cells of a year that a departure from the method, or a rate beyond reason, already accounts for."""
+        """The cells of a year that a departure from the method, or a wild rate, already accounts for."""
         cells = np.zeros(self.years[year].values.shape, bool)
         for walk in (walk for walk in self.replication.walks if walk.ledger.period.end == year):
             for departure in self.replication.departures:
@@ -42,6 +44,17 @@ class _People:
             cells |= (rate < low) | (rate > high) | (survive(impossible, np.ones(1), impossible[..., 0]) > 0)
         return cells
 
+    @cached_property
+    def distorted(self) -> Mask:
+        """The areas in which cells that are already reported have changed the population by much."""
+        shares = []
+        for walk in (walk for walk in self.replication.walks if walk.ledger.period.end in self.years):
+            year, start = walk.ledger.period.end, walk.figures["start"]
+            change = np.abs(self.years[year].values - survive(start, np.ones(1), start[..., 0]))
+            shares.append(_by_area(np.nan_to_num(change) * self.reported(year)) / _by_area(start))
+        nothing = _by_area(np.zeros_like(next(iter(self.years.values())).values))
+        return np.asarray(sum(shares, nothing) > _MUCH)
+
     def finding(self, rule: Rule, message: str, year: int, cells: Mask, size: float) -> Finding:
         projection = self.replication.projection
         where = joined("population", who(projection, "population", cells), str(year))
@@ -50,12 +63,12 @@ class _People:
 
 
 def _first(like: Mask) -> Mask:
-    return np.arange(like.shape[-1]) == 0
+    return np.asarray(np.arange(like.shape[-1]) == 0)
 
 
 def _by_area(values: Array, keep_sex: bool = False) -> Array:
     over = tuple(axis for axis in range(1, values.ndim) if not (keep_sex and axis == values.ndim - 2))
-    return values.sum(over, keepdims=True)
+    return np.asarray(values.sum(over, keepdims=True))
 
 
 def _negative(people: _People) -> Iterator[Finding]:
@@ -70,15 +83,14 @@ def _negative(people: _People) -> Iterator[Finding]:
                 f"The population is negative in {count(int(cells.sum()), 'cell')}: {number(total)} in all."
             )
             yield people.finding(rules.NEGATIVE_POPULATION, message, year, cells, -total)
-        inherited = (
-            survive(negative.astype(np.float64), np.ones(1), negative[..., 1:, :].any(axis=-1) * 1.0) > 0
-        )
+        marked = negative.astype(np.float64)
+        inherited = survive(marked, np.ones(1), np.asarray(marked[..., 1:, :].sum(axis=-1))) > 0
 
 
-def _sex_ratios(people: _People, faulty: Mask) -> Iterator[Finding]:
+def _sex_ratios(people: _People) -> Iterator[Finding]:
     """Each area once, in the first year that it is past a limit."""
     projection = people.replication.projection
-    limits, told = projection.mapping.limits, faulty.copy()
+    limits, told = projection.mapping.limits, people.distorted.copy()
     low, high = limits.sex_ratio
     for year, laid in people.years.items():
         by_sex = _by_area(laid.values, keep_sex=True)
@@ -100,7 +112,8 @@ def _sex_ratio_at_birth(replication: Replication) -> Iterator[Finding]:
     for share in sorted(set(replication.projection.male_share.ravel().tolist())):
         if not low <= (ratio := 100 * share / (1 - share)) <= high:
             yield rules.SEX_RATIO.finding(
-                f"A male share of {share:g} is {ratio:.0f} boys per 100 girls, outside the limits of {low:g} to {high:g}.",
+                f"A male share of {share:g} is {ratio:.0f} boys per 100 girls, "
+                f"outside the limits of {low:g} to {high:g}.",
                 key="births",
                 where="male share of births",
                 source=replication.projection.mapping.name,
@@ -135,7 +148,7 @@ def _balance(people: _People) -> Outcome:
     return outcome
 
 
-def _launch(people: _People, faulty: Mask) -> Outcome:
+def _launch(people: _People) -> Outcome:
     replication, years = people.replication, list(people.years)
     projection, limits = replication.projection, replication.projection.mapping.limits
     launch = projection.mapping.base_year if projection.mapping.base_year in years else years[0]
@@ -163,7 +176,7 @@ def _launch(people: _People, faulty: Mask) -> Outcome:
     if judged.any():
         size = count(int(judged.sum()), projection.mapping.areas.word)
         outcome.checked.append(f"The growth of {size} at the launch year, against the periods beside it.")
-    if (areas := judged & (jump > limits.launch_jump) & ~faulty).any():
+    if (areas := judged & (jump > limits.launch_jump) & ~people.distorted).any():
         shown = [
             f"{projection.axes[AREA][i]} {first[i].item():+.1%} against {beside[0][i].item():+.1%}"
             for i in np.flatnonzero(areas)
@@ -191,15 +204,12 @@ def check_people(replication: Replication) -> Outcome:
     if not years:
         return Outcome()
     people = _People(replication, dict(sorted(years.items())))
-    faulty = _by_area(np.sum([people.reported(year) for year in years], axis=0, dtype=np.float64)) > 0
     size = sum(int(np.isfinite(laid.values).sum()) for laid in years.values())
     with np.errstate(all="ignore"):
         outcome = Outcome(
-            [*_negative(people), *_sex_ratios(people, faulty), *_sex_ratio_at_birth(replication)],
-            [
-                f"{count(size, 'population figure')} in {count(len(years), 'year')}, for their signs and sex ratios."
-            ],
+            [*_negative(people), *_sex_ratios(people), *_sex_ratio_at_birth(replication)],
+            [f"{count(size, 'population figure')} in {count(len(years), 'year')}, for sign and sex ratio."],
         )
         outcome.add(_balance(people))
-        outcome.add(_launch(people, faulty))
+        outcome.add(_launch(people))
     return outcome

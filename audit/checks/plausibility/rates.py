@@ -14,7 +14,7 @@ from audit.checks.plausibility.suspects import (
     survival_suspects,
     unlike_other_periods,
 )
-from audit.checks.replication.end_to_end import Replication
+from audit.checks.replication.end_to_end import Changes, Replication
 from audit.checks.replication.figures import NAMES
 from audit.checks.replication.ledger import Laid
 from audit.checks.replication.places import contrast, elsewhere, joined, location, when, who
@@ -48,10 +48,16 @@ def _suspects(
     if role == "migration_rate":
         multiplier = np.fmax.reduce([replication.walks[index].ledger.multiplier for index in periods])
         found = migration_suspects(rates, float(multiplier), limits)
+    elif role == "survival":
+        found = survival_suspects(rates, ages, replication.method, limits)
     else:
-        found = (survival_suspects if role == "survival" else fertility_suspects)(
-            rates, ages, replication.method, limits
+        # Rates are judged as the workbook uses them, which a whole step may show to be not as stated.
+        variants = [each.guess.method for each in replication.departures if each.whole and each.guess]
+        used = next(
+            (method for method in variants if method and method.fertility != replication.method.fertility),
+            None,
         )
+        found = fertility_suspects(rates, ages, used or replication.method, limits)
     blank = Suspect(
         rules.MISSING_INPUT, laid.blank, "", common_to_areas(rates) if role == "survival" else None
     )
@@ -91,7 +97,7 @@ def _finding(replication: Replication, role: Role, seen: _Seen) -> Finding:
     likely = effect = None
     if suspect.likely is not None and np.isfinite(suspect.likely[cells]).all():
         likely = suspect.likely[cells]
-        mended = {
+        mended: Changes = {
             (index, role): np.where(cells, suspect.likely, replication.walks[index].figures[role])
             for index in seen.periods
         }

@@ -9,7 +9,7 @@ from audit.checks.replication import rules
 from audit.checks.replication.adjustments import Share
 from audit.checks.replication.end_to_end import Replication
 from audit.checks.replication.places import addresses, gross, joined, when, who
-from audit.checks.replication.stepwise import Walk
+from audit.checks.replication.walk import Walk
 from audit.demography.cohort import Array
 from audit.explain.inference.patches import Mask
 from audit.results.exhibits import Entry, Grid, Section
@@ -45,8 +45,14 @@ def _finding(
     periods = when([walk.ledger.period.label for walk, _ in marked])
     touched = np.logical_or.reduce([cells for _, cells in marked])
     ranges = addresses([(walk.ledger.inputs["adjustments"], cells) for walk, cells in marked])
+    net = number(amounts.sum(), signed=True)
+    sums = (
+        f"It is {net}."
+        if amounts.size == 1
+        else f"They come to {net} net and {number(gross(amounts))} gross."
+    )
     return rule.finding(
-        f"{opening} They come to {number(amounts.sum(), signed=True)} net and {number(gross(amounts))} gross.",
+        f"{opening} {sums}",
         key=f"adjustments, {periods}",
         where=joined("adjustments", who(projection, "adjustments", touched), periods),
         workbook=projection.source if ranges else None,
@@ -66,8 +72,15 @@ def _findings(replication: Replication, walks: Sequence[Walk]) -> Iterator[Findi
         yield _finding(replication, rules.FORMULA_ADJUSTMENTS, opening, marked)
     for walk in walks:
         if size := int(walk.adjusted.by_hand.sum()):
-            opening = f"{count(size, 'adjustment')} {'follows' if size == 1 else 'follow'} no formula that we tried."
-            yield _finding(replication, rules.HAND_ADJUSTMENTS, opening, [(walk, walk.adjusted.by_hand)])
+            opening = f"No formula fits {count(size, 'adjustment')}"
+            ruled = walk.adjusted.by_formula.mean(axis=0, keepdims=True) > 0.5
+            if breaks := int((walk.adjusted.by_hand & ruled).sum()):
+                opening += (
+                    f", {breaks:,} of which replace{'s' * (breaks == 1)} the formula of the other areas"
+                )
+            yield _finding(
+                replication, rules.HAND_ADJUSTMENTS, f"{opening}.", [(walk, walk.adjusted.by_hand)]
+            )
 
 
 def _grid(title: str, heading: str, labels: Sequence[str], axis: int, values: Array, by_hand: Mask) -> Grid:
@@ -80,7 +93,7 @@ def _grid(title: str, heading: str, labels: Sequence[str], axis: int, values: Ar
     if axis == 1:
         note = f"The {_MOST_AREAS} largest of {order.size:,}." if order.size > _MOST_AREAS else ""
         order = order[np.argsort(-table[order, 1], kind="stable")][:_MOST_AREAS]
-    rows: list[list[Entry]] = [[labels[at], *table[at].tolist()] for at in order]
+    rows: list[list[Entry]] = [[labels[at], *table[at].tolist()] for at in order.tolist()]
     return Grid(title, (heading, *_COLUMNS), [*rows, ["Total", *table.sum(axis=0).tolist()]], note=note)
 
 
@@ -110,8 +123,8 @@ def _section(replication: Replication, walks: Sequence[Walk]) -> Section:
     )
     summary = (
         f"{count(int(np.count_nonzero(values)), 'adjustment')} move {number(gross(values))} people gross and "
-        f"{number(values.sum(), signed=True)} net. Of the gross amount, {number(gross(values[~by_hand]))} follows a "
-        f"formula and {number(gross(values[by_hand]))} was set by hand. {treatment}"
+        f"{number(values.sum(), signed=True)} net. Of the gross amount, {number(gross(values[~by_hand]))} "
+        f"follows a formula and {number(gross(values[by_hand]))} was set by hand. {treatment}"
     )
     return Section("Adjustments", [summary], [grids[0], *grids[2:], grids[1]], "detail")
 

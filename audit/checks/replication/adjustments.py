@@ -8,11 +8,12 @@ import numpy as np
 from audit.checks.replication.causes import explained
 from audit.checks.replication.departures import Departure
 from audit.checks.replication.figures import Figures
-from audit.checks.replication.guesses import Axes, Scene, method_guesses
-from audit.checks.replication.tolerance import float_noise
+from audit.checks.replication.guesses.catalogue import method_guesses
+from audit.checks.replication.guesses.guess import Scene
+from audit.checks.replication.ledger import Axes
+from audit.checks.replication.tolerance import Rounding, float_noise
 from audit.demography.cohort import Array
 from audit.explain.inference.patches import Mask, widen
-from audit.explain.inference.rounding import rounding_of
 from audit.explain.inference.search import Hypothesis, find_rules
 
 NATURAL_GROWTH = "natural growth"
@@ -60,14 +61,11 @@ class Adjusted:
     def by_hand(self) -> Mask:
         return np.asarray((self.values != 0) & ~self.by_formula)
 
-    def after(self, figures: Figures) -> Array:
-        """The adjustments if their formulas were applied to other `figures`."""
-        values = self.values
-        for share in self.shares:
-            values = np.where(
-                share.cells, values + share.value * (BASES[share.basis](figures) - share.of), values
-            )
-        return values
+    def moved(self, figures: Figures) -> float | Array:
+        """How the adjustments would change if their formulas were applied to other `figures`."""
+        bases = {name: BASES[name](figures) for name in {share.basis for share in self.shares}}
+        changes = (np.where(s.cells, s.value * (bases[s.basis] - s.of), 0.0) for s in self.shares)
+        return sum(changes, 0.0)
 
 
 def _exact_shares(values: Array, bases: Mapping[str, Array], tolerance: Array) -> list[Share]:
@@ -106,23 +104,27 @@ def _near_shares(values: Array, bases: Mapping[str, Array], rest: Mask) -> list[
     return shares
 
 
-def _tolerance(values: Array) -> Array:
-    # The basis of a rounded share is rounded too; half as much again covers any share up to a half.
-    return float_noise(values, values) + 1.5 * rounding_of(values)
+def _tolerance(figures: Figures, rounding: Rounding) -> Array:
+    """Where the adjustments are rounded, what they are a share of may be rounded too."""
+    values, own = np.nan_to_num(figures["adjustments"]), rounding("adjustments")
+    if not np.any(own):
+        return float_noise(values, values)
+    share = np.minimum(np.abs(values) / np.fmax(np.abs(figures["natural_growth"]), 1.0), 1.0)
+    return float_noise(values, values) + 1.1 * own + share * rounding("natural_growth")
 
 
-def sort_adjustments(figures: Figures) -> Adjusted:
+def sort_adjustments(figures: Figures, rounding: Rounding) -> Adjusted:
     values = figures["adjustments"]
     known = np.nan_to_num(values)
     if not known.any():
         return Adjusted(values)
     bases = {name: basis(figures) for name, basis in BASES.items()}
-    exact = Adjusted(known, tuple(_exact_shares(known, bases, _tolerance(known))))
+    exact = Adjusted(known, tuple(_exact_shares(known, bases, _tolerance(figures, rounding))))
     return Adjusted(values, (*exact.shares, *_near_shares(known, bases, exact.by_hand)))
 
 
 def implied_departures(
-    adjusted: Adjusted, figures: Figures, period: int, axes: Axes
+    adjusted: Adjusted, figures: Figures, period: int, axes: Axes, rounding: Rounding
 ) -> tuple[Adjusted, list[Departure]]:
     """Where natural growth itself is not to be had, what the adjustments that are a share of it tell.
 
@@ -132,7 +134,7 @@ def implied_departures(
     if not shares or adjusted.by_hand.sum() < _FEWEST_AREAS:
         return adjusted, []
     main = max(shares, key=lambda share: int(share.cells.sum()))
-    implied, tolerance = adjusted.values / main.value, _tolerance(adjusted.values) / abs(main.value)
+    implied, tolerance = adjusted.values / main.value, _tolerance(figures, rounding) / abs(main.value)
     rest = adjusted.by_hand & (np.abs(implied - main.of) > tolerance)
     scene = Scene("natural_growth", figures, implied, main.of, tolerance, rest, axes, {})
     found = [

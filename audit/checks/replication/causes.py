@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from audit.checks.replication.departures import Departure, Part, follow
-from audit.checks.replication.guesses import Guess, Scene, method_guesses, result_guesses
-from audit.checks.replication.weights import weighted_guesses
+from audit.checks.replication.guesses.catalogue import method_guesses, result_guesses
+from audit.checks.replication.guesses.guess import Guess, Scene
+from audit.checks.replication.guesses.weights import weighted_guesses
 from audit.explain.inference.patches import Mask, patches, widen
-from audit.explain.inference.search import Hypothesis, Match, find_rules
+from audit.explain.inference.search import ODDS, Hypothesis, Match, find_rules
 
 _MOST_PATCHES = 8
 _MOST_VALUES = 2
@@ -40,7 +41,7 @@ def _by_match(scene: Scene, period: int, guess: Guess, match: Match) -> list[Dep
     others = scene.departing & ~match.cells
     silent = others | np.isnan(scene.observed + scene.expected)
     if guess.kind != "fault" and (match.fits | silent).all():
-        # No sound cell contradicts the setting, so it is the whole step's if it holds most cells that it moves.
+        # No sound cell contradicts the setting, so it is the whole step's if most cells bear it out.
         moved = np.abs(follow(guess, match.value, scene.figures) - scene.expected) > 1e-12
         if match.cells.sum() > max(1, (others & moved).sum()):
             part = _part(scene, period, match.cells | (moved & ~silent))
@@ -77,6 +78,24 @@ def explained(scene: Scene, period: int, tried: Sequence[Guess]) -> list[Departu
     ]
 
 
+def _shared_rule(scene: Scene, cell: Mask, departure: Departure) -> None:
+    """One cell fits any value, but the same value in the same cell of two periods is no chance."""
+    before, last = scene.figures.earlier, departure.parts[-1]
+    if before is None or len(departure.parts) > 1 or cell.sum() != 1 or not np.array_equal(cell, last.cells):
+        return
+    play = scene.tolerance[cell].item()
+    gap = abs((last.observed - last.expected)[cell].item())
+    fitted = [guess for guess in (*method_guesses(scene), *result_guesses(scene)) if guess.fitted]
+    # A rate that is the same in each period gives the same fitted factor too, and is the likelier cause.
+    for guess in sorted(fitted, key=lambda guess: (guess.kind != "fault", guess.cost)):
+        at_0, at_1 = (follow(guess, value, scene.figures)[cell].item() for value in (0.0, 1.0))
+        if at_0 != at_1 and gap > ODDS * len(fitted) * play:
+            value = (scene.observed[cell].item() - at_0) / (at_1 - at_0)
+            if abs((follow(guess, value, before) - last.observed)[cell].item()) <= play:
+                departure.guess, departure.value = guess, value
+                return
+
+
 def _unexplained(scene: Scene, period: int, cells: Mask, earlier: Sequence[Departure]) -> list[Departure]:
     """Cells with no rule. Much the same cells in another period have the same cause."""
     found = []
@@ -85,6 +104,7 @@ def _unexplained(scene: Scene, period: int, cells: Mask, earlier: Sequence[Depar
             last = departure.parts[-1]
             alike = departure.step == scene.step and departure.guess is None and last.period < period
             if alike and 2 * (patch & last.cells).sum() > (patch | last.cells).sum():
+                _shared_rule(scene, patch, departure)
                 departure.parts.append(_part(scene, period, patch))
                 break
         else:

@@ -9,9 +9,9 @@ from audit.checks.replication.end_to_end import Replication
 from audit.checks.replication.figures import NAMES, STEPS
 from audit.checks.replication.places import when
 from audit.checks.replication.step_findings import departure_finding
-from audit.checks.replication.stepwise import Walk
 from audit.checks.replication.sum_findings import check_sums
 from audit.checks.replication.tolerance import RELATIVE
+from audit.checks.replication.walk import Walk
 from audit.mapping.mapped import MappedProjection
 from audit.results.exhibits import Entry, Grid, Section
 from audit.results.findings import NotChecked, Outcome
@@ -62,12 +62,12 @@ def _why_skipped(walk: Walk, step: str) -> str:
         )
         return why + fitted
     if lacking:
-        return f"The {listing([NAMES[name] for name in lacking])} could not be had. Mend that in the mapping."
+        return f"No {listing([NAMES[name] for name in lacking])} was found. Mend that in the mapping."
     if step == "population" and walk.unaccounted is not None:
         left = np.nansum(walk.figures["adjustments"][walk.unaccounted])
         return (
-            f"They differ from natural growth plus migration by {number(left, signed=True)} in all. That may be the "
-            "adjustments, which were not found. Mend their block in the mapping."
+            f"They differ from natural growth plus migration by {number(left, signed=True)} in all. "
+            "That may be the adjustments, which were not found. Mend their block in the mapping."
         )
     return "They, or figures that they come from, hold no number or were not found."
 
@@ -101,7 +101,8 @@ def _end_to_end(replication: Replication) -> Outcome:
         if not years:
             why = "The base population was not found."
         elif first.ledger.lacks:
-            why = f"The {listing([NAMES[name] for name in first.ledger.lacks])} of {first.ledger.period.label} could not be had."
+            lacking = listing([NAMES[name] for name in first.ledger.lacks])
+            why = f"No {lacking} was found for {first.ledger.period.label}."
         elif first.unaccounted is not None:
             why = f"The adjustments of {first.ledger.period.label} were not found."
         else:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from audit.checks.replication.figures import Figures
-from audit.checks.replication.guesses import Guess
+from audit.checks.replication.guesses.guess import Guess
 from audit.demography.cohort import Array
 from audit.explain.inference.patches import Mask
 
@@ -45,7 +45,7 @@ class Departure:
     """The people that it adds to the last year's total."""
 
     def results(self, part: Part, figures: Figures, by_method: Array) -> Array:
-        """What its cells would hold after `figures`. Cells with no known rule keep their ratio to the method."""
+        """What its cells would hold after `figures`: with no rule, the same ratio to the method."""
         if self.guess is not None:
             return follow(self.guess, self.value, figures)
         scaled = np.abs(part.expected) > 0

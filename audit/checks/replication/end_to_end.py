@@ -10,9 +10,9 @@ import numpy as np
 
 from audit.checks.replication.departures import Departure
 from audit.checks.replication.figures import RATES, SETTINGS, STEPS, Figures
-from audit.checks.replication.ledger import Laid, base_population, ledgers
-from audit.checks.replication.stepwise import Mend, Walk, walk_through
-from audit.checks.replication.sums import strays_and_totals
+from audit.checks.replication.ledger import Laid, base_population
+from audit.checks.replication.stepwise import walk_through
+from audit.checks.replication.walk import Walk
 from audit.demography.cohort import Array, Method, Rates, Step
 from audit.explain.inference.patches import Mask
 from audit.mapping.mapped import MappedProjection
@@ -20,6 +20,8 @@ from audit.tables.table import Table
 
 Changes = Mapping[tuple[int, str], Array]
 """By (period, name), figures to use in place of an input. The name `start` is the period's population."""
+_ADJUSTING = "adjusting"
+"""The name of a change that is 0 where a period's adjustments are left out, and 1 elsewhere."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +86,7 @@ class Replication:
         """
         changes = dict(inputs or {})
         for period, cells in (unadjusted or {}).items():
-            changes[period, "adjusted"] = np.where(cells, 0.0, 1.0)
+            changes[period, _ADJUSTING] = np.where(cells, 0.0, 1.0)
         touched = [period for period, _ in changes] + [
             part.period for part in (without.parts if without else ())
         ]
@@ -153,13 +155,14 @@ def _period(walk: Walk, figures: Figures, departures: Sequence[Departure], as_bu
         for part in each.parts
         if part.period == walk.index
     ]
-    # A rule found across a missing block must be applied across it, so only the steps that were found are held.
+    # A rule found across a missing block must be applied across it, so only found steps are held.
     held = {each.step for each, _ in parts} | {*walk.results, "population"}
     for step in (step for step in STEPS if step in held):
         if step == "population":
             # Outside a workbook there are no formulas, so the adjustments stay as they were given.
-            adjustments = walk.adjusted.after(figures) if walk.results else walk.adjusted.values
-            figures = figures.holding(adjustments=adjustments * figures.held.get("adjusted", 1.0))
+            moved = walk.adjusted.moved(figures) if walk.results else 0.0
+            adjustments = (figures["adjustments"] + moved) * figures.held.get(_ADJUSTING, 1.0)
+            figures = figures.holding(adjustments=adjustments)
         values = by_method = figures.work_out(step)
         for departure, part in parts:
             if departure.step == step:
@@ -172,12 +175,9 @@ def _period(walk: Walk, figures: Figures, departures: Sequence[Departure], as_bu
 
 def replicate(projection: MappedProjection) -> Replication:
     """Do the projection again, step by step and end to end."""
-    method, base = projection.mapping.method.as_method(), base_population(projection)
-    block = projection.populations.get(projection.periods[0].start) if projection.periods else None
-    strays = strays_and_totals(block, projection.axes)[0] if block else []
-    mends = [Mend("start", stray.cells, stray.implied) for stray in strays]
-    walks, departures = walk_through(ledgers(projection), base, method, projection.axes, mends)
-    replication = Replication(projection, method, base, walks, departures)
+    base = base_population(projection)
+    walks, departures = walk_through(projection, base)
+    replication = Replication(projection, projection.mapping.method.as_method(), base, walks, departures)
     for departure in departures:
         departure.effect = replication.effect(departure)
     return replication

@@ -46,7 +46,8 @@ def lay(block: Block, axes: Axes, beyond: float = np.nan) -> Laid:
         if own.get(AGE, axes[AGE]) == axes[AGE]:
             return array
         wide = np.full((*shape[:-1], len(axes[AGE]), *array.shape[len(shape) :]), filler, array.dtype)
-        wide[*[slice(None)] * (len(shape) - 1), [axes[AGE].index(age) for age in own[AGE]]] = array
+        at, axis = [axes[AGE].index(age) for age in own[AGE]], len(shape) - 1
+        np.moveaxis(wide, axis, 0)[at] = np.moveaxis(array, axis, 0)
         return wide
 
     values = np.where(np.isinf(block.table.values), np.nan, block.table.values)

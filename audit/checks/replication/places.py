@@ -1,6 +1,7 @@
 """Where marked figures are: in the workbook, and in the analyst's terms."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,10 @@ def joined(*parts: str) -> str:
 
 
 def when(labels: Sequence[str]) -> str:
-    return listing(list(dict.fromkeys(labels)))
+    """Years or periods. Three or more periods in a row are named by the first and the last."""
+    labels = list(dict.fromkeys(labels))
+    in_a_row = len(labels) > 2 and all(one[5:] == other[:4] for one, other in pairwise(labels))
+    return f"{labels[0]} to {labels[-1]}" if in_a_row else listing(labels)
 
 
 def location(projection: MappedProjection, laid: Laid | None, cells: Mask) -> dict[str, Any]:

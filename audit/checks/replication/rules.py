@@ -9,7 +9,7 @@ DEPARTS = Rule(
     title="A step departs from the method",
     reason="Each result is worked out again from the workbook's own figures before it. A cell that differs "
     "has a wrong formula or a typed number, and passes the difference on to later years.",
-    advice="Compare these cells with their neighbours, and restore the method's formula unless the departure is meant.",
+    advice="Restore the method's formula in these cells, unless the departure is meant.",
     bad="1,000 men aged 80-84 survive at 0.735, and the sheet has 23.5 survivors.",
     good="The sheet has 735 survivors.",
 )
@@ -20,7 +20,7 @@ VARIANT = Rule(
     title="A whole step fits another variant of the method",
     reason="The mapping states the method's settings. When every cell of a step fits another setting, either "
     "the workbook or the mapping has the wrong one.",
-    advice="If the workbook's setting is the one that was meant, state it in the mapping. If not, mend the step.",
+    advice="If the workbook's setting is meant, state it in the mapping. If not, mend the step.",
     bad="The mapping gives a multiplier of 0.5, and every migration cell fits 0.55.",
     good="The mapping and the workbook both have 0.55.",
 )
@@ -40,7 +40,7 @@ NO_RESULT = Rule(
     category="replication",
     severity="error",
     title="A result is missing",
-    reason="A blank among results drops those people from every later year, and text or an error spoils them.",
+    reason="A blank result drops those people from every later year, and text or an error spoils them.",
     advice="Restore the formula of the neighbouring cells.",
     bad="One cell of natural growth is blank, where the method gives 412.",
     good="The cell holds 412.",
@@ -52,7 +52,7 @@ IMPLIED = Rule(
     title="The adjustments imply a departure from the method",
     reason="Adjustments that are a share of natural growth show what natural growth was in the workbook that "
     "they came from, even when that workbook is not at hand.",
-    advice="This is an inference. Confirm it in the natural growth of the workbook that the tables came from.",
+    advice="This is an inference. Confirm it in the workbook that the tables came from.",
     bad="Adjustments are -4% of natural growth, but at 85+ only if every county has the same survivors.",
     good="Adjustments are -4% of the method's natural growth at every age.",
 )

@@ -12,7 +12,7 @@ from audit.results.findings import Finding, Rule
 from audit.words import count, listing, number
 
 _NEARLY = 0.001
-"""A whole row this close to the method, across blocks that were not found, shows our limit and not a fault."""
+"""A whole row this close to the method, across blocks that were not found, is no sign of a fault."""
 
 
 def _bridged(replication: Replication, departure: Departure) -> tuple[str, ...]:
@@ -113,7 +113,7 @@ def _opening(replication: Replication, departure: Departure, rule: Rule) -> str:
     if departure.blank:
         return f"{cells} {'holds' if size == 1 else 'hold'} no number."
     if departure.inferred:
-        return f"{count(size, 'adjustment')} follow the share of natural growth that the others do only if {says}."
+        return f"{size:,} adjustments are the same share of natural growth as the others only if {says}."
     if departure.whole:
         return f"All {cells} fit another variant than the mapping's: {says}."
     if says:

@@ -1,96 +1,23 @@
 """Each step from the workbook's own figures before it, so that a fault shows once, where it starts."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
-from audit.checks.replication.adjustments import Adjusted, implied_departures, sort_adjustments
+from audit.checks.replication.adjustments import implied_departures, sort_adjustments
 from audit.checks.replication.causes import causes
 from audit.checks.replication.departures import Departure, Part
 from audit.checks.replication.figures import RATES, STEPS, Figures
-from audit.checks.replication.guesses import Axes, Guess, Scene
-from audit.checks.replication.ledger import Laid, Ledger
-from audit.checks.replication.tolerance import inherited, tolerance
-from audit.demography.cohort import Array, Method
+from audit.checks.replication.guesses.guess import Guess, Scene
+from audit.checks.replication.ledger import Axes, Laid, ledgers
+from audit.checks.replication.sums import strays_and_totals
+from audit.checks.replication.walk import Compared, Mend, Walk
 from audit.explain.inference.patches import Mask, patches
 from audit.explain.inference.rounding import rounding_of
+from audit.mapping.mapped import Block, MappedProjection
 
 _MOST_MENDS = 12
 _AS_BLANK = Guess("the result is 0", lambda f, _: np.zeros(1))
-
-
-@dataclass(frozen=True)
-class Compared:
-    """The record of one step."""
-
-    step: str
-    cells: int
-    skipped: int
-    """Cells that could not be compared."""
-    departing: int
-    largest: float
-    relative: float
-    rounded: bool
-    bridged: tuple[str, ...]
-    """The steps before it that were not found, and were worked out."""
-
-
-@dataclass(frozen=True, eq=False)
-class Mend:
-    """What some cells of a figure should hold. Later steps may have used that, and not what they do hold."""
-
-    name: str
-    cells: Mask
-    values: Array
-    departure: Departure | None = None
-
-
-@dataclass(eq=False)
-class Walk:
-    """One period, step by step."""
-
-    index: int
-    ledger: Ledger
-    axes: Axes
-    all_inputs: Mapping[str, Mapping[str, Array]]
-    """Those of every period, by its label."""
-    figures: Figures
-    """The workbook's own, with 0 for a cell that holds no number, as Excel takes a blank."""
-    strict: Figures
-    """The same with NaN for such a cell."""
-    mends: list[Mend]
-    results: dict[str, Laid]
-    earlier: "Walk | None"
-    compared: list[Compared] = field(default_factory=list)
-    roundings: dict[str, float | Array] = field(default_factory=dict)
-    adjusted: Adjusted = field(init=False)
-    unaccounted: Mask | None = None
-    """Where the population is not natural growth plus migration, and the adjustments are not known."""
-    blanks_agree: list[bool] = field(default_factory=list)
-    """For each step that reads a cell with no number, whether its results took that as 0."""
-
-    def hold(self, name: str, values: Array, strict: Array | None = None) -> None:
-        self.figures = self.figures.holding(**{name: values})
-        self.strict = self.strict.holding(**{name: values if strict is None else strict})
-
-    def rounding(self, name: str) -> float | Array:
-        if name == "start" and self.earlier is not None:
-            return self.earlier.rounding("population")
-        if name not in self.roundings:
-            if name in self.results:
-                self.roundings[name] = rounding_of(self.results[name].values)
-            elif name in STEPS:
-                self.roundings[name] = inherited(name, self.figures, self.rounding)
-            else:
-                self.roundings[name] = rounding_of(self.figures[name])
-        return self.roundings[name]
-
-    def departing(self, step: str, figures: Figures) -> tuple[Mask, Array, Array, bool]:
-        """The cells that depart, the method's results, the tolerance, and whether that allows for rounding."""
-        observed, expected = self.results[step].values, figures.work_out(step)
-        allowed, rounded = tolerance(step, figures, observed, expected, self.rounding)
-        return np.abs(observed - expected) > allowed, expected, allowed, rounded
 
 
 def _try_mends(walk: Walk, step: str, departing: Mask) -> bool:
@@ -197,23 +124,32 @@ def _walk_period(walk: Walk, departures: list[Departure]) -> None:
             _imply_adjustments(walk)
         if step in walk.results:
             _compare(walk, step, departures)
-    walk.adjusted = sort_adjustments(walk.figures)
+    walk.adjusted = sort_adjustments(walk.figures, walk.rounding)
     if not walk.results.keys() & {"natural_growth", "migration", "population"}:
-        walk.adjusted, implied = implied_departures(walk.adjusted, walk.figures, walk.index, walk.axes)
+        walk.adjusted, implied = implied_departures(
+            walk.adjusted, walk.figures, walk.index, walk.axes, walk.rounding
+        )
         departures += implied
         for part in (departure.parts[0] for departure in implied):
             walk.hold("natural_growth", np.where(part.cells, part.observed, walk.figures["natural_growth"]))
 
 
-def walk_through(
-    ledgers: Sequence[Ledger], base: Laid, method: Method, axes: Axes, base_mends: Sequence[Mend]
-) -> tuple[list[Walk], list[Departure]]:
+def _input_mends(name: str, block: Block | None, axes: Axes) -> list[Mend]:
+    """An input that was edited after its results were pasted still has its old value in its totals."""
+    strays = strays_and_totals(block, axes)[0] if block else []
+    return [Mend(name, stray.cells, stray.implied) for stray in strays if not stray.as_text]
+
+
+def walk_through(projection: MappedProjection, base: Laid) -> tuple[list[Walk], list[Departure]]:
     """Every period in turn."""
+    axes, method, books = projection.axes, projection.mapping.method.as_method(), ledgers(projection)
     walks: list[Walk] = []
     departures: list[Departure] = []
-    all_inputs = {ledger.period.label: ledger.arrays(axes) for ledger in ledgers}
-    start, strict_start, mends = np.where(base.blank, 0.0, base.values), base.values, list(base_mends)
-    for index, ledger in enumerate(ledgers):
+    all_inputs = {ledger.period.label: ledger.arrays(axes) for ledger in books}
+    start, strict_start = np.where(base.blank, 0.0, base.values), base.values
+    mends = _input_mends("start", projection.populations.get(books[0].period.start) if books else None, axes)
+    for index, ledger in enumerate(books):
+        mends += _input_mends("adjustments", ledger.period.blocks.get("adjustments"), axes)
         earlier = walks[-1] if walks else None
         given = all_inputs[ledger.period.label] | {step: laid.values for step, laid in ledger.results.items()}
         rates = {name: laid for name, laid in ledger.inputs.items() if name in RATES}

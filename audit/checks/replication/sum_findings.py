@@ -29,7 +29,7 @@ class _Wrong:
 
 
 def _blocks(replication: Replication) -> Iterator[tuple[str, Block, list[Array], list[Array]]]:
-    """Each block with totals, its label, its figures as later steps used them, and other roads to its totals."""
+    """Each block with totals: its label, itself, its figures as mended, and other ways to its totals."""
     projection, axes = replication.projection, replication.projection.axes
     walks = {walk.ledger.period.label: walk for walk in replication.walks}
     walks |= {str(walk.ledger.period.end): walk for walk in replication.walks}
@@ -142,12 +142,7 @@ def _reaches(grand: Total | None, total: Total) -> bool:
 def check_sums(replication: Replication) -> Outcome:
     projection, outcome = replication.projection, Outcome()
     last = projection.populations.get(projection.periods[-1].end) if projection.periods else None
-    steps = {
-        laid.places.tobytes()
-        for walk in replication.walks
-        for name, laid in walk.results.items()
-        if name == "all_births" and laid.places is not None
-    }
+    stepped = {walk.ledger.period.label for walk in replication.walks if "all_births" in walk.results}
     groups: list[list[_Wrong]] = []
     compared = 0
     for label, block, versions, others in _blocks(replication):
@@ -156,13 +151,9 @@ def check_sums(replication: Replication) -> Outcome:
             outcome.findings += _stray_findings(projection, label, block, stray, block is last)
         grand = next((total for total in totals if total.expected.size == 1 and block is last), None)
         for total in totals:
-            if (
-                block.role == "births_by_mother"
-                and total.laid.places is not None
-                and total.laid.places.tobytes() in steps
-                and total.over == (len(projection.axes) - 1,)
-            ):
-                continue
+            over_ages = total.over == (len(projection.axes) - 1,)
+            if block.role == "births_by_mother" and over_ages and label in stepped:
+                continue  # Births are split from this total, so it was compared as a step.
             compared += int(np.isfinite(total.expected).sum())
             for cells in patches(total.departing, 8):
                 effect = float(total.gap[cells].sum()) if _reaches(grand, total) else 0.0

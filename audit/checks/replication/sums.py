@@ -97,8 +97,13 @@ def totals_of(
 
     if any((gap > noise).any() for gap, noise in zip(gaps, noises, strict=True)):
         agree = [np.abs(s.values - d) <= n for s, d, n in zip(sums, direct, noises, strict=True)]
-        terms = [np.where(np.isfinite(g), (detail != 0).sum(o, keepdims=True), 0) for g, o in zip(gaps, overs, strict=True)]
-        if versions or not _shows_no_rounding(np.concatenate(agree, axis=None), np.concatenate(terms, axis=None)):
+        terms = [
+            np.where(np.isfinite(g), (detail != 0).sum(o, keepdims=True), 0)
+            for g, o in zip(gaps, overs, strict=True)
+        ]
+        if versions or not _shows_no_rounding(
+            np.concatenate(agree, axis=None), np.concatenate(terms, axis=None)
+        ):
             noises = [n + _allowance(detail, s, o) for n, s, o in zip(noises, sums, overs, strict=True)]
     return [
         Total(total, over, np.where(np.isfinite(gap), expected, np.nan), gap > noise)

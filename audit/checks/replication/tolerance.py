@@ -14,7 +14,7 @@ Rounding = Callable[[str], float | Array]
 RELATIVE = 1e-9
 _FLOOR = 1e-12
 _FINE_RATE = 5e-4
-"""Rates with three decimals or more may be rounded. Coarser ones are taken as exact unless the results tell."""
+"""Rates with three decimals or more may be rounded."""
 
 
 def float_noise(observed: Array, expected: Array) -> Array:
@@ -60,7 +60,11 @@ def tolerance(
         return np.fmax(noise, _carried(step, figures, {})), False
 
     slack = _slacks(step, figures, rounding)
-    fine = {name: h for name, h in slack.items() if name not in RATES or np.max(h) <= _FINE_RATE}
+    # Coarse rates, and a base population in whole people, are exact unless the results show otherwise.
+    finest = dict.fromkeys(RATES, _FINE_RATE) | (
+        {"start": float(np.max(own))} if figures.earlier is None else {}
+    )
+    fine = {name: h for name, h in slack.items() if np.max(h) <= finest.get(name, np.inf)}
     # A method that rounds also rounds the steps that were not found.
     hidden = sorted(figures.behind(step) - figures.held.keys())
     base = noise + own + sum(_carried(step, figures, {name: float(np.min(own))}) for name in hidden)

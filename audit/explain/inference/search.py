@@ -56,7 +56,6 @@ class _Cells:
 @dataclass(frozen=True, eq=False)
 class _Fit:
     score: float
-    value: float = 0.0
     chosen: Mask | None = None
     lines: int | None = None
     """Which grouping the cells were chosen by, if by any."""
@@ -81,7 +80,7 @@ def _selections(cells: _Cells, met: Mask, left: Mask) -> list[tuple[Mask, float,
             held, hits = np.bincount(line, left), np.bincount(line, met)
             full = 2 * hits > held
             if full.any():
-                cost = _log_choices(np.count_nonzero(held), int(full.sum()))
+                cost = _log_choices(int(np.count_nonzero(held)), int(full.sum()))
                 cost += _log_choices(int(held[full].sum()), int(hits[full].sum()))
                 ways.append((met & full[line], cost, kind))
     return ways
@@ -100,16 +99,31 @@ def _fit(cells: _Cells, left: Mask, base: Array, slope: Array | None) -> _Fit:
         met = moves & (low <= point) & (point <= high)
     best = _Fit(-math.inf)
     for chosen, cost, lines in _selections(cells, met, left) if met.any() else ():
-        score, value = float(cells.evidence[chosen].sum()) - cost, 0.0
+        score = float(cells.evidence[chosen].sum()) - cost
         if slope is not None:
             least, most = float(low[chosen].max()), float(high[chosen].min())
-            value, unit = shortest_between(least, most)
+            unit = shortest_between(least, most)[1]
             spent = float(cells.evidence[chosen].max())
             roundness = math.log(unit / (most - least)) if 0 < most - least < unit else 0.0
             score -= max(spent - roundness, 1.0)
         if score > best.score:
-            best = _Fit(score, value, chosen, lines)
+            best = _Fit(score, chosen, lines)
     return best
+
+
+def _value(cells: _Cells, fit: _Fit, base: Array, slope: Array | None) -> float:
+    """The shortest number that the chosen cells allow, and that their scatter cannot tell from the best."""
+    if slope is None:
+        return 0.0
+    implied = ((cells.observed - base) / slope)[fit.chosen]
+    play = (cells.tolerance / np.abs(slope))[fit.chosen]
+    low, high = float((implied - play).max()), float((implied + play).min())
+    if implied.size > 2:
+        best = float(np.clip(np.average(implied, weights=play**-2), low, high))
+        error = float(np.sqrt(np.mean(((implied - best) / play) ** 2) / np.sum(play**-2)))
+        reach = 3 * error + 1e-12 * abs(best)
+        low, high = max(low, best - reach), min(high, best + reach)
+    return shortest_between(low, high)[0]
 
 
 def _sample(observed: Array, expected: Array, tolerance: Array, at: NDArray[np.intp]) -> _Cells:
@@ -155,11 +169,12 @@ def find_rules(
                 break
             # A rule that wins twice has one value for each row or area, and takes them all in turn.
             for _ in range(_MOST_VALUES):
-                agrees = np.abs(observed - whole(best, found.value)) <= tolerance
+                value = _value(cells, found, bases[best], slopes[best])
+                agrees = np.abs(observed - whole(best, value)) <= tolerance
                 taken = rest & agrees & _within_lines(found, cells, observed.shape)
                 if not taken.any():
                     return matches
-                matches.append(Match(best, found.value, taken, agrees))
+                matches.append(Match(best, value, taken, agrees))
                 rest &= ~taken
                 if sum(match.hypothesis == best for match in matches) < 2:
                     break

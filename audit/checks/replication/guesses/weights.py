@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from audit.checks.replication.figures import Figures
-from audit.checks.replication.guesses import Guess, Scene
+from audit.checks.replication.guesses.guess import Guess, Scene
 from audit.demography.cohort import Array
 from audit.tables.table import AGE
 
@@ -26,7 +26,8 @@ def _fitted(scene: Scene, columns: Columns, says: Callable[[Array], str]) -> Ite
         if at.sum() < design.shape[-1] + _SPARE_AREAS:
             continue
         play = tolerance[at, row]
-        weights = np.linalg.lstsq(design[at, row] / play[:, np.newaxis], observed[at, row] / play)[0]
+        scaled = design[at, row] / play[:, np.newaxis]
+        weights = np.linalg.lstsq(scaled, observed[at, row] / play)[0].astype(np.float64)
         if (np.abs(design[at, row] @ weights - observed[at, row]) <= play).all():
             gaps = np.abs(observed[at, row] - scene.expected.reshape(areas, -1)[at, row])
             spent = float(np.sort(np.log(np.maximum(gaps / play, 1)))[-weights.size :].sum())
@@ -65,6 +66,6 @@ def weighted_guesses(scene: Scene) -> Iterator[Guess]:
             by_mother,
             lambda w: (
                 f"births are weighted by the mother's age, from {w[0]:.5g} times the method's at "
-                f"{ages[0]} to {w[-1]:.5g} at {ages[-1]} (fitted), as other survival ratios for mothers would give"
+                f"{ages[0]} to {w[-1]:.5g} at {ages[-1]} (fitted), as with other survival for mothers"
             ),
         )
