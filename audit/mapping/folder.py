@@ -12,7 +12,15 @@ from audit.mapping.load import load_mapping
 from audit.mapping.mapped import Block, MappedProjection, Period, Role
 from audit.mapping.schema import MappingFile
 from audit.results.findings import NotChecked
-from audit.tables.align import age_groups, even_age_groups, regroup_ages, require_figures, sum_of_the_others
+from audit.tables.align import (
+    age_groups,
+    even_age_groups,
+    regroup_ages,
+    require_figures,
+    sum_of_the_others,
+    with_dimension,
+    without_groupings,
+)
 from audit.tables.census import is_census_file, populations_of
 from audit.tables.kinds import Kind, table_files
 from audit.tables.labels import name_key, parse_year
@@ -31,6 +39,7 @@ _NAMES: Mapping[Kind, str] = {
     "regions": "region",
 }
 _YEARS_AHEAD = 30
+_ONLY_AREA = "Study area"
 
 
 def is_inputs_folder(folder: StrPath) -> bool:
@@ -106,7 +115,7 @@ def _base_population(tables: FolderTables, mapping: MappingFile) -> tuple[Table,
     if is_census_file(rows):
         table = populations_of(rows, mapping.area_names).table
     else:
-        table = table_of(rows, value=heading, counts=True).without_totals()
+        table = without_groupings(table_of(rows, value=heading, counts=True).without_totals())
     held = table.axes.get(YEAR, ())
     year = mapping.base_year or (parse_year(held[0]) if len(held) == 1 else None)
     label = next((label for label in (f"April {year}", str(year)) if label in held), None)
@@ -116,6 +125,7 @@ def _base_population(tables: FolderTables, mapping: MappingFile) -> tuple[Table,
             f"{year or 'not given'}; give a mapping with the right base_year and multipliers"
         )
     table = table.select(year=label) if label else table
+    table = table if AREA in table.axes else with_dimension(table, AREA, _ONLY_AREA)
     if set(table.dims) != {AREA, SEX, AGE}:
         raise rows.error(
             f"the population must be by county, sex and age group; it is by {listing(table.dims)}"
@@ -124,17 +134,24 @@ def _base_population(tables: FolderTables, mapping: MappingFile) -> tuple[Table,
     whole = {name_key(name) for name in (mapping.areas.whole, *mapping.areas.whole_aliases)}
     whole.add(name_key(sum_of_the_others(table) or TOTAL))
     areas = [area for area in table.axes[AREA] if name_key(area) not in whole]
-    groups = age_groups(table.axes[AGE], rows.page.path)
-    if len(groups) < 3 or groups[-1].last is not None:
-        raise rows.error(
-            f"the oldest age group is {groups[-1]}; the ages must run from 0 to an open group, such as 85+"
-        )
-    width = min((group.last or 0) - group.first + 1 for group in groups[-3:-1])
-    table = regroup_ages(table, even_age_groups(max(width, 1), groups[-1].first))
+    table = regroup_ages(table, _ages(table, rows, _only(tables, "survival")))
     table = table.reindex({AREA: areas or table.axes[AREA], SEX: SEXES, AGE: table.axes[AGE]})
     known = area_matches(table.axes[AREA], mapping.area_names, mapping, table.codes)
     table = table.relabel(AREA, known) if len(known) == len(table.axes[AREA]) else table
     return require_figures(replace(table, rounding=0.0), "population", rows.page.path), year, table.codes
+
+
+def _ages(people: Table, rows: Rows, survival: tuple[Rows, str]) -> tuple[str, ...]:
+    """The population's age groups, or those of the survival rates where they are wider."""
+    groups = age_groups(people.axes[AGE], rows.page.path)
+    if len(groups) < 3 or groups[-1].last is not None:
+        raise rows.error(
+            f"the oldest age group is {groups[-1]}; the ages must run from 0 to an open group, such as 85+"
+        )
+    labels = table_of(survival[0], value=(survival[1], "rate")).without_totals().axes.get(AGE, ())
+    rated = age_groups(labels, survival[0].page.path)
+    width = max(age.last - age.first + 1 for age in (groups[-2], *rated[1:2]) if age.last is not None)
+    return even_age_groups(width, min(age.first for age in (groups[-1], *rated[-1:]) if age.last is None))
 
 
 def _in_steps_of(step: int, base_year: int, mapping: MappingFile) -> MappingFile:

@@ -8,7 +8,7 @@ import numpy as np
 from audit.mapping.mapped import Block, Role
 from audit.mapping.schema import MappingFile
 from audit.results.findings import NotChecked
-from audit.tables.align import age_groups, require_figures
+from audit.tables.align import age_groups, require_figures, with_dimension, without_groupings
 from audit.tables.areas import match_areas
 from audit.tables.labels import name_key, parse_period
 from audit.tables.read import table_of
@@ -69,17 +69,15 @@ class RateReader:
             table, others = self._read(rows, heading, counts=True)
             if others:
                 raise rows.error(f"the base population has no {listing(others)}; check the spelling")
+            if AREA not in table.axes and len(self.axes[AREA]) == 1:
+                table = with_dimension(table, AREA, self.axes[AREA][0])
             if not self.axes.keys() <= table.axes.keys():
                 raise rows.error(
                     f"adjustments must be by county, sex and age group; these are by {listing(table.dims)}"
                 )
             if PERIOD not in table.axes:
                 named = parse_period(f"{rows.page.sheet} {heading} {rows.page.path.stem}".replace("_", "-"))
-                table = replace(
-                    table,
-                    axes={**table.axes, PERIOD: (named or self.periods[0],)},
-                    values=table.values[..., None],
-                )
+                table = with_dimension(table, PERIOD, named or self.periods[0])
             if unknown := [period for period in table.axes[PERIOD] if period not in self.periods]:
                 raise rows.error(f"{unknown[0]} is not one of the periods {listing(self.periods)}")
             own = table.reindex(axes).values
@@ -114,7 +112,7 @@ class RateReader:
     def _read(self, rows: Rows, heading: str, *, counts: bool = False) -> tuple[Table, list[str]]:
         """The table, and its areas that the base population lacks."""
         table = table_of(rows, value=(heading, "rate"), counts=counts).without_totals()
-        table = replace(table, rounding=0.0)
+        table = replace(without_groupings(table), rounding=0.0)
         if AREA in table.axes and table.axes[AREA] == (TOTAL,):
             table = table.select(area=TOTAL)
         if YEAR in table.axes and PERIOD not in table.axes and len(table.axes[YEAR]) == 1 and not counts:

@@ -31,6 +31,7 @@ class Projection:
     """A projection and what it rests on."""
 
     name: str
+    folder: Path
     inputs: Inputs
     """With the scenario's changes made."""
     population: Table
@@ -56,6 +57,10 @@ class Projection:
         """Write the tables, the page and the workbook with its mapping into the folder `out`."""
         from audit.projection.output import write_projection
 
+        if Path(out).resolve() == self.folder.resolve():
+            raise InputError(
+                "this is the folder of the inputs, which must stay as it is; choose another", out
+            )
         return write_projection(self, Path(out), workbook=workbook)
 
 
@@ -86,7 +91,7 @@ def project(
     notes += _doubts(final, population, mapped.mapping)
     name = mapped.source if scenario is None else f"{mapped.source}, {changes.name or Path(scenario).stem}"
     totals = tuple((label, each.final_total()) for label, each in steps)
-    return Projection(name, final, population, components, totals, tuple(notes))
+    return Projection(name, folder, final, population, components, totals, tuple(notes))
 
 
 def tabulate(inputs: Inputs) -> tuple[Table, Table]:

@@ -11,7 +11,7 @@ from audit.errors import InputError
 from audit.mapping.apply import choose_mapping
 from audit.mapping.folder import is_inputs_folder
 from audit.projection.project import project
-from audit.tables.align import sum_of_the_others
+from audit.tables.align import sum_of_the_others, with_dimension
 from audit.tables.cells import EXCEL_SUFFIXES, read_pages
 from audit.tables.census import populations_of
 from audit.tables.combine import covers_all_ages
@@ -70,7 +70,7 @@ def read_series(path: Path, areas: Collection[str] = (), year: int | None = None
         year = parse_year(table.headings.get(VALUE, "")) or year or parse_year(path.stem)
         if year is None:
             raise InputError("the figures have no year; add a column 'year', or head them with theirs", path)
-        table = replace(table, axes={**table.axes, YEAR: (str(year),)}, values=table.values[..., None])
+        table = with_dimension(table, YEAR, str(year))
     if odd := [label for label in table.axes[YEAR] if not label.isdigit() and label not in people.dates]:
         raise InputError(f"'{odd[0]}' is not a year", path)
     return Series(path, _levels(table, path), people.dates)
@@ -90,7 +90,9 @@ def _workbook_population(path: Path) -> Table | None:
 
 def _levels(table: Table, path: Path) -> dict[tuple[str, ...], Table]:
     if others := [dim for dim in table.dims if dim not in (AREA, SEX, AGE, YEAR)]:
-        table = _without_groupings(table, others, path)
+        raise InputError(
+            f"the figures are also by {', '.join(others)}; keep one set of them, or sum them first", path
+        )
     if set(table.axes.get(SEX, SEXES)) not in (set(SEXES), {TOTAL}):
         raise InputError(f"both sexes are needed, and the file has {', '.join(table.axes[SEX])}", path)
     if AGE in table.axes and table.axes[AGE] != (TOTAL,) and not covers_all_ages(table.axes[AGE]):
@@ -103,15 +105,3 @@ def _levels(table: Table, path: Path) -> dict[tuple[str, ...], Table]:
         for dims in _LEVELS
         if set(dims) <= set(table.dims)
     }
-
-
-def _without_groupings(table: Table, dims: list[str], path: Path) -> Table:
-    """Drop columns that only group the areas, such as the region. One that splits them is refused."""
-    axes = tuple(table.dims.index(dim) for dim in dims)
-    given = np.isfinite(table.values).sum(axis=axes)
-    if (given > 1).any():
-        raise InputError(
-            f"the figures are also by {', '.join(dims)}; keep one set of them, or sum them first", path
-        )
-    summed = replace(table, values=np.nan_to_num(table.values)).sum(*dims)
-    return replace(summed, values=np.where(given, summed.values, np.nan))

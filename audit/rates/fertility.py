@@ -11,7 +11,7 @@ from audit.demography.fertility import Weights, blend, own_rates, pooled_rates
 from audit.errors import InputError
 from audit.files import StrPath
 from audit.rates.rebuilt import Rebuilt
-from audit.tables.align import regroup_ages, require_figures, sum_of_the_others, under_areas
+from audit.tables.align import regroup_ages, require_figures, sum_of_the_others, under_areas, with_dimension
 from audit.tables.births import annual_rates_of, births_of, years_of
 from audit.tables.census import populations_of
 from audit.tables.combine import merge
@@ -182,7 +182,7 @@ def _women_of(files: Sequence[Rows], births: Table, years: Sequence[int]) -> Tab
         if not {AREA, AGE} <= set(table.dims) <= {AREA, AGE, YEAR}:
             raise rows.error(f"women must be by county and age group; these are by {', '.join(table.dims)}")
         if YEAR not in table.axes:
-            table = replace(table, axes={**table.axes, YEAR: ("",)}, values=table.values[..., None])
+            table = with_dimension(table, YEAR, "")
         tables.append(regroup_ages(under_areas(table, areas, births.codes), births.axes[AGE]))
     women = merge([table.reindex({AREA: births.axes[AREA], AGE: births.axes[AGE]}) for table in tables])
     held = women.axes[YEAR]

@@ -10,7 +10,7 @@ from audit.errors import InputError
 from audit.files import StrPath
 from audit.tables.areas import match_areas
 from audit.tables.labels import AgeGroup, parse_age
-from audit.tables.table import AGE, AREA, Table
+from audit.tables.table import AGE, AREA, PERIOD, SEX, YEAR, Table
 from audit.words import count, listing
 
 _OLDEST = 200
@@ -47,6 +47,25 @@ def regroup_ages(table: Table, ages: Sequence[str]) -> Table:
         filled = sorted(year for at in inside for year in own[at]) == sorted(wanted)
         parts.append(table.values.take(inside, axis).sum(axis) * (1 if filled else np.nan))
     return replace(table, axes={**table.axes, AGE: tuple(ages)}, values=np.stack(parts, axis))
+
+
+def with_dimension(table: Table, dim: str, label: str) -> Table:
+    """The same figures with a last dimension of one label."""
+    return replace(table, axes={**table.axes, dim: (label,)}, values=table.values[..., None])
+
+
+def without_groupings(table: Table) -> Table:
+    """Drop columns that only describe the rows, such as the region. Those that split them stay."""
+    for dim in table.dims:
+        given = np.isfinite(table.values).sum(axis=table.dims.index(dim))
+        if (
+            dim not in (AREA, SEX, AGE, YEAR, PERIOD)
+            and (given <= 1).all()
+            and (AREA in table.axes or len(table.axes[dim]) == 1)
+        ):
+            summed = replace(table, values=np.nan_to_num(table.values)).sum(dim)
+            table = replace(summed, values=np.where(given, summed.values, np.nan), rounding=table.rounding)
+    return table
 
 
 def under_areas(table: Table, areas: Sequence[str], codes: Mapping[str, str] | None = None) -> Table:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from audit.tables.align import age_groups, require_figures, require_within
+from audit.tables.align import age_groups, require_figures, require_within, without_groupings
 from audit.tables.kinds import kinds_in
 from audit.tables.labels import AgeGroup, parse_age
 from audit.tables.read import table_of
@@ -33,10 +33,10 @@ def births_of(rows: Rows) -> Births:
     rows = _with_ages(rows)
     withheld = {*SUPPRESSED, *(cell for row in rows.rows for cell in row.cells if _BELOW.fullmatch(cell))}
     heading = kinds_in(rows).get("births", VALUE)
-    births = table_of(rows, value=(heading, "births"), missing=withheld, counts=True)
+    births = without_groupings(table_of(rows, value=(heading, "births"), missing=withheld, counts=True))
     women = None
     if rows.find(*_WOMEN) is not None and rows.find(heading, "births") is not None:
-        women = table_of(rows, value=_WOMEN, missing=withheld, counts=True)
+        women = without_groupings(table_of(rows, value=_WOMEN, missing=withheld, counts=True))
     if not {AREA, AGE} <= set(births.dims) <= {AREA, AGE, YEAR, PERIOD}:
         raise rows.error(
             f"births must be by county and age group, and may be by year; "

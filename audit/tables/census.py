@@ -8,13 +8,15 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 
 from audit.files import StrPath
+from audit.tables.align import without_groupings
 from audit.tables.areas import area_names
+from audit.tables.columns import heading_key
 from audit.tables.labels import AgeGroup, name_key
+from audit.tables.numbers import parse_number
 from audit.tables.read import table_of
 from audit.tables.rows import Rows, read_rows
 from audit.tables.table import AGE, AREA, FEMALE, MALE, SEX, SEXES, TOTAL, YEAR, Table
@@ -56,7 +58,9 @@ def populations_of(rows: Rows, areas: Collection[str] = ()) -> Populations:
         return Populations(
             table_of(rows, value=POPULATION_HEADINGS, dims=(AREA, SEX, AGE, YEAR), counts=True)
         )
-    return Populations(table_of(rows, value=POPULATION_HEADINGS, counts=True).without_totals())
+    return Populations(
+        without_groupings(table_of(rows, value=POPULATION_HEADINGS, counts=True).without_totals())
+    )
 
 
 def is_census_file(rows: Rows) -> bool:
@@ -65,7 +69,7 @@ def is_census_file(rows: Rows) -> bool:
 
 def _counties(rows: Rows, areas: Collection[str]) -> Rows:
     """Without the rows of whole states."""
-    rows = replace(rows, header=tuple(heading.upper() for heading in rows.header))
+    rows = replace(rows, header=tuple(heading_key(heading).upper() for heading in rows.header))
     state, name = rows.header.index("STATE"), rows.header.index("CTYNAME")
     kept = [row for row, county in zip(rows.rows, _codes(rows, "COUNTY"), strict=True) if county]
     if not kept:
@@ -133,10 +137,15 @@ def _table(rows: Rows, down: Mapping[str, Sequence[str]], across: Mapping[int, M
 
 def _codes(rows: Rows, heading: str) -> list[int]:
     column = rows.header.index(heading)
-    for row in rows.rows:
-        if not re.fullmatch(r"[0-9]+([.,]0*)?", row.cells[column]):
-            raise rows.error(f"'{row.cells[column]}' under '{heading}' is not one of the Bureau's codes", row)
-    return [int(float(row.cells[column].replace(",", "."))) for row in rows.rows]
+    texts = [row.cells[column] for row in rows.rows]
+    codes = {}
+    for text in dict.fromkeys(texts):
+        code = parse_number(text.replace(",", "."))
+        if code is None or code < 0 or code % 1:
+            cause = f"'{text}' under '{heading}' is not one of the Bureau's codes"
+            raise rows.error(cause, rows.rows[texts.index(text)])
+        codes[text] = int(code)
+    return [codes[text] for text in texts]
 
 
 def _decode(rows: Rows, heading: str, meanings: Mapping[int, str]) -> list[str]:
@@ -155,7 +164,7 @@ def _age_group_codes(rows: Rows) -> dict[int, str]:
 
 def _year_codes(rows: Rows) -> dict[int, date | None]:
     """The day of each code. It depends on the vintage, which only the file's name gives."""
-    named = _VINTAGE.search(Path(rows.page.path).name)
+    named = _VINTAGE.search(rows.page.path.name)
     if named:
         vintage = 2010 if named[1] == "00" else int(named[1])
     elif "AGE" in rows.header and max(_codes(rows, "YEAR")) < 12:

@@ -117,3 +117,19 @@ def test_single_ages_take_annual_steps_with_the_multiplier_of_their_five_years(p
     mapping = read_inputs(plain_inputs(step=1)).mapping
     assert (mapping.method.step_years, len(mapping.multipliers)) == (1, 30)
     assert (mapping.multiplier("2024-2025"), mapping.multiplier("2025-2026")) == (0.2, 0.6)
+
+
+def test_a_population_in_finer_ages_is_summed_to_those_of_the_rates(plain_inputs):
+    single_years = (plain_inputs(step=1) / "a.csv").read_bytes()
+    (folder := plain_inputs()).joinpath("a.csv").write_bytes(single_years)
+    assert read_inputs(folder).populations[2020].table.values[0, 0].tolist() == [500] * 17 + [100]
+
+
+def test_columns_that_only_describe_the_counties_do_not_matter(inputs, edit):
+    before = figures(inputs)
+    for name in ("base_population", "migration_rates"):
+        edit(
+            inputs / f"{name}.csv",
+            lambda x: ("state,region," if "age_group" in x else f"XX,R{len(x.split()[0])},") + x,
+        )
+    assert figures(inputs) == before

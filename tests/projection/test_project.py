@@ -154,3 +154,8 @@ def test_real_inputs_as_they_stand(shared):
     adjustments = projection.components.select(component="adjustments").sum("area").values
     assert adjustments.round().tolist() == [-16_899, 0, 0, 0, 0, 0]
     assert len(set(projection.inputs.regions.values())) == 8
+
+
+def test_results_are_never_written_among_the_inputs(inputs):
+    with pytest.raises(InputError, match="folder of the inputs"):
+        project(inputs).write(inputs / ".." / "inputs")
