@@ -70,10 +70,14 @@ def _moved(
         if type(before) is float and type(after) is float:
             if not tolerance.exceeded(before, after):
                 continue
-        elif before == after or (after is None and (to in new.formulas or before == "")):
+        elif before == after or (after is None and (before == "" or _computed(new, to))):
             continue
         if _is_result(new.formulas.get(to), before, after):
             yield to, before, after
+
+
+def _computed(sheet: Sheet, at: Position) -> bool:
+    return at in sheet.formulas or any(box.holds(*at) for box in sheet.arrays.values())
 
 
 def _is_result(formula: Formula | None, before: Value, after: Value | None) -> bool:

@@ -20,6 +20,7 @@ from audit.pipeline.recalculated import unstored, with_results
 from audit.results.findings import Finding, NotChecked
 from audit.results.report import Input
 from audit.words import count
+from audit.workbook import limits
 from audit.workbook.address import Cell
 from audit.workbook.calculator import Calculator
 from audit.workbook.load import load_workbook
@@ -101,5 +102,8 @@ def _computed(book: Workbook) -> list[Cell]:
     return [
         Cell(name, *at)
         for name, sheet in book.sheets.items()
-        for at in (*sheet.formulas, *(at for box in sheet.arrays.values() for at in sheet.used_in(box)))
+        for at in (
+            *sheet.formulas,
+            *(at for box in sheet.arrays.values() for at in box.positions() if box.size <= limits.CELLS),
+        )
     ]

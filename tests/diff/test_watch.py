@@ -65,6 +65,18 @@ def test_inserted_row_adds_to_the_sum(compare):
     assert effects(found) == {"2:2": 14}
 
 
+def test_rate_moved_out_of_a_formula_into_a_new_cell(compare):
+    old = BASE | {"B4": "=SUM(B1:B3)*0.5"}
+    found = compare(old, old | {"B4": "=SUM(B1:B3)*F2", "F2": 0.75})
+    assert effects(found) == {"F2": 0, "B4": 60 * 0.25}
+
+
+def test_helper_column_deleted_and_written_into_its_formula(compare):
+    old = {"A1": "Ash", "B1": 10, "C1": "Extra", "C2": ("=B1*3", 30), "D1": "All", "D2": ("=B1+C2", 40)}
+    found = compare(old, {"A1": "Ash", "B1": 10, "C1": "All", "C2": "=B1+B1*4"}, watch=["C2"])
+    assert effects(found) == {'column C ("Extra") deleted': 0, "C2": 10}
+
+
 def test_column_inserted_in_a_lookup_table_gets_the_change(compare):
     old = {"A1": "Ash", "B1": 10, "A2": "Elm", "B2": 20, "A4": '=VLOOKUP("Elm",A1:B2,2,FALSE)'}
     new = {

@@ -51,7 +51,7 @@ def link_edits(alignment: Alignment) -> Iterator[Edit]:
     """The values that a link last read are inputs, though no cell holds them."""
     for old_number, new_number in alignment.links.items():
         old, new = alignment.old.links[old_number], alignment.new.links[new_number]
-        if old.file_name.casefold() != new.file_name.casefold():
+        if old.file_name and new.file_name and old.file_name.casefold() != new.file_name.casefold():
             what = f"the link to {entry_text(old.file_name)} now leads to {entry_text(new.file_name)}"
             yield Edit(kind="structure", what=what, old=old.file_name, new=new.file_name)
         changed = [

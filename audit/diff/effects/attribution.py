@@ -12,8 +12,8 @@ from audit.demography.cohort import Array
 from audit.diff.alignment.layout import Alignment
 from audit.diff.edits.edit import Edit
 from audit.diff.effects.meters import Meter, Undo
-from audit.diff.effects.shares import Shares, Undoing, share_out
-from audit.diff.effects.undo import Undoer, can_undo, reversed_edits
+from audit.diff.effects.shares import Shares, Undoing, groundwork, share_out
+from audit.diff.effects.undo import Undoer, can_undo, pinned_formulas, reversed_edits
 from audit.diff.effects.watch import Figure
 from audit.diff.tolerance import NOISE
 from audit.words import count, number
@@ -84,14 +84,19 @@ def _effects(
     effects = np.zeros((len(edits), figures))
     effects[:, 0] = [edit.effect or 0.0 for edit in edits]
     made = [n for n, edit in enumerate(edits) if can_undo(edit)]
-    shares = share_out(len(made), _undoing([edits[n] for n in made], alignment, meters), figures)
-    effects[made] += shares.effects
+    undoing = _undoing([edits[n] for n in made], alignment, meters)
+    rewritten = any(edit.kind == "formula" and not _adds(edit) for edit in edits)
+    held = groundwork(len(made), (at for at, n in enumerate(made) if rewritten and _adds(edits[n])), undoing)
+    acting = [at for at in range(len(made)) if at not in held]
+    shares = share_out(len(acting), lambda undone: undoing([acting[at] for at in undone]), figures)
+    effects[[made[at] for at in acting]] += shares.effects
     gone = {n: [was for was, now in edit.cells if was and not now] for n, edit in enumerate(edits)}
     lost = [n for n in gone if gone[n]]
     if old := meters.old:
+        pinned = pinned_formulas(alignment, edits) if lost else {}
 
         def blanking(undone: Collection[int]) -> Array:
-            return old(Undo({cell: None for n in undone for cell in gone[lost[n]]}))
+            return old(Undo(pinned | {cell: None for n in undone for cell in gone[lost[n]]}))
 
         effects[lost] -= share_out(len(lost), blanking, figures).effects
     else:
@@ -100,6 +105,10 @@ def _effects(
         if edit.kind == "input" and not edit.cells and not can_undo(edit):
             effects[n] = np.nan
     return effects, shares
+
+
+def _adds(edit: Edit) -> bool:
+    return bool(edit.cells) and (edit.old is None or edit.cells[0][0] is None)
 
 
 def _undoing(edits: Sequence[Edit], alignment: Alignment, meters: Meters) -> Undoing:

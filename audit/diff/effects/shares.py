@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 from math import comb
@@ -56,6 +56,23 @@ def share_out(edits: int, undoing: Undoing, width: int) -> Shares:
     total = np.nansum(weights, axis=0)
     spread = np.divide(weights * interaction, total, out=np.zeros_like(alone), where=total > 0)
     return Shares(alone + np.nan_to_num(spread), interaction, "proportional")
+
+
+def groundwork(edits: int, additions: Iterable[int], undoing: Undoing) -> set[int]:
+    """The additions that do nothing until another edit uses them, as a new cell for a rate does."""
+    every, idle = set(range(edits)), set(additions)
+    before = undoing(every) if idle else np.zeros(0)
+
+    def harmless(kept: set[int]) -> bool:
+        return np.allclose(undoing(every - kept), before, rtol=1e-12, atol=0)
+
+    if not idle or harmless(idle):
+        return idle
+    found: set[int] = set()
+    for edit in sorted(idle):
+        if harmless(found | {edit}):
+            found.add(edit)
+    return found
 
 
 def _acting(edits: list[int], alone: Array, figures: Undoing) -> list[int]:

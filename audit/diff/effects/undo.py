@@ -13,6 +13,7 @@ from audit.diff.effects.meters import Content, Undo
 from audit.workbook.address import Cell
 from audit.workbook.formula import Formula
 from audit.workbook.references import References
+from audit.workbook.syntax import from_outline, outline, slot
 
 
 def can_undo(edit: Edit) -> bool:
@@ -22,6 +23,26 @@ def can_undo(edit: Edit) -> bool:
 def reversed_edits(edits: Sequence[Edit]) -> list[Edit]:
     """The edits that would lead from the new version to the old."""
     return [replace(edit, cells=tuple((new, old) for old, new in edit.cells)) for edit in edits]
+
+
+def pinned_formulas(alignment: Alignment, edits: Sequence[Edit]) -> dict[Cell, Content]:
+    """The old version's edited formulas that read deleted cells, with those cells' values written in."""
+    cells = (old for edit in edits if edit.kind == "formula" for old, new in edit.cells if old and new)
+    formulas = ((cell, alignment.old.sheets[cell.sheet].formulas.get(cell[1:])) for cell in cells)
+    return {
+        cell: pinned for cell, own in formulas if own and (pinned := _pinned(alignment, cell, own)) is not own
+    }
+
+
+def _pinned(alignment: Alignment, cell: Cell, formula: Formula) -> Formula:
+    """So that ceasing to read a cell is the formula's doing, and not that of the cell's deletion."""
+    text = written = outline(formula)
+    for index, ref in enumerate(formula.refs):
+        read = Cell(ref.sheet or cell.sheet, *ref.box(cell.row, cell.column)[:2])
+        value = None if ref.book or ref.is_range or ref.last_sheet else alignment.old.value(read)
+        if type(value) is float and alignment.follow(read) is None:
+            written = written.replace(slot(index), f"({value!r})")
+    return formula if written == text else from_outline(written, formula.refs)
 
 
 class Undoer:
@@ -55,7 +76,7 @@ class Undoer:
         follower = self._followers[old.sheet]
         if old[1:] == new[1:] and follower.reads_in_place(formula):
             return formula
-        carried = follower.carry(formula, old[1:], new[1:])
+        carried = follower.carry(_pinned(self._alignment, old, formula), old[1:], new[1:])
         return self._formulas.setdefault(carried, carried)
 
     def _named(self, undone: dict[Cell, Content], restored: set[str]) -> dict[Cell, Content]:

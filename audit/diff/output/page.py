@@ -22,6 +22,7 @@ _MOST_STEPS = 10
 def sections(comparison: Comparison) -> Iterator[Section]:
     if comparison.edits or comparison.rest:
         yield Section("Edits", comparison.notes, [*_waterfall(comparison), _edits_grid(comparison)])
+        yield from _formulas(comparison)
     elif comparison.notes:
         yield Section("Notes", comparison.notes)
     if comparison.not_checked:
@@ -57,44 +58,41 @@ def _waterfall(comparison: Comparison) -> Iterator[Waterfall]:
 
 
 def _step_name(number: int, edit: Edit) -> str:
-    return f"{number}. {edit.place or sentence(edit.what)}"
+    return f"{number}. {edit.place or edit.where or 'Workbook'}"
 
 
 def _edits_grid(comparison: Comparison) -> Grid:
     total, edits = comparison.total, by_effect(comparison)
-    others = [n for n, figure in enumerate(comparison.watched) if figure is not total]
-    columns = ["No.", "Kind", "Place", "In words", "Edit", "Old", "New"]
+    columns = ["Place", "Kind", "In words", "Edit"]
     rows: list[list[Entry]] = [
-        [str(n), e.kind, e.place, e.where, sentence(e.what), *(_content(e, each) for each in (e.old, e.new))]
-        for n, e in enumerate(edits, 1)
+        [_step_name(n, edit), edit.kind, edit.where, sentence(edit.what)] for n, edit in enumerate(edits, 1)
     ]
     decimals = [0] * len(columns)
     if total:
+        others = [n for n, figure in enumerate(comparison.watched) if figure is not total]
         columns += ["Effect", *(f"Effect on {comparison.watched[n].name}" for n in others)]
         for row, edit in zip(rows, edits, strict=True):
             row += [edit.effect, *(edit.watched[n] if edit.watched else None for n in others)]
-        decimals += [_decimals([row[at] for row in rows]) for at in range(len(decimals), len(columns))]
         if comparison.rest:
             rows.append(
-                [
-                    "",
-                    "rest",
-                    "",
-                    "",
-                    "What no listed edit accounts for",
-                    "",
-                    "",
-                    comparison.rest,
-                    *[None] * len(others),
-                ]
+                ["Rest", "", "", "What no listed edit accounts for", comparison.rest, *[None] * len(others)]
             )
-    return Grid(count(len(edits), "edit"), columns, rows, decimals, "Old and New show a block's first cell.")
+        decimals += [_decimals([row[at] for row in rows]) for at in range(len(decimals), len(columns))]
+    return Grid(count(len(edits), "edit"), columns, rows, decimals)
 
 
-def _content(edit: Edit, entry: float | str | bool | None) -> str:
-    if edit.kind == "structure" or entry is None:
-        return ""
-    return entry if isinstance(entry, str) else shown(entry, 15)
+def _formulas(comparison: Comparison) -> Iterator[Section]:
+    rows: list[list[Entry]] = [
+        [
+            _step_name(n, edit),
+            *(each if isinstance(each, str) else shown(each, 15) for each in (edit.old, edit.new)),
+        ]
+        for n, edit in enumerate(by_effect(comparison), 1)
+        if edit.kind == "formula"
+    ]
+    if rows:
+        grid = Grid("The first cell of each edit", ["Place", "Old", "New"], rows)
+        yield Section("Edited formulas in full", (), [grid], "detail")
 
 
 def _decimals(values: Sequence[Entry]) -> int:

@@ -50,6 +50,7 @@ def summary(comparison: Comparison) -> str:
 
 
 def _edit(edit: Edit) -> str:
-    effect = None if edit.effect is None else f"effect {amount(edit.effect, signed=True)}"
+    unsaid = edit.effect is None or (not edit.effect and edit.kind in ("label", "structure"))
+    effect = None if unsaid else f"effect {amount(edit.effect or 0, signed=True)}"
     heading = "; ".join(filter(None, (edit.place, edit.where, effect))) or "Workbook"
     return f"{wrap(heading, f'{edit.kind.upper():<10}')}\n{wrap(sentence(edit.what), _INDENT)}"

@@ -41,10 +41,11 @@ def details(comparison: Comparison) -> list[str]:
 
 
 def _moved(figure: Figure) -> str:
-    old, new = ("not a number" if value is None else amount(value) for value in (figure.old, figure.new))
     if figure.change == 0:
-        return f"{figure.name} is {new} in both versions."
-    return f"{figure.name} was {old} and is now {new}."
+        return f"{figure.name} is {amount(figure.new or 0)} in both versions."
+    old = "had no figure" if figure.old is None else f"was {amount(figure.old)}"
+    new = "has no figure now" if figure.new is None else f"is now {amount(figure.new)}"
+    return f"{figure.name} {old} and {new}."
 
 
 def _lower(name: str) -> str:
