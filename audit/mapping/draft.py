@@ -66,6 +66,8 @@ def draft_for(book: Workbook) -> Draft:
     blocks = draft_blocks(guesses, found, base)
     if not any(spec.mapped_role == "population" for spec in blocks):
         blocks = {}
+    elif not _STEPS & {spec.role for spec in blocks}:
+        blocks = {spec: own for spec, own in blocks.items() if spec.mapped_role == "population"}
     keys = _settings(book, found, base, blocks)
     trial = Context(book, MappingFile.model_validate(keys | {"block": list(blocks)}))
     first = bind_blocks(trial)
@@ -81,7 +83,7 @@ def draft_for(book: Workbook) -> Draft:
         *_doubts(blocks, unplaced, projection),
         *(_about_method(fitted, multipliers) if keys["purpose"] == "projection" else ()),
         *projection.assumptions,
-        *(f"{item.what}: {item.why}" for item in projection.not_checked),
+        *(f"{item.what}: {item.why}" for item in projection.not_checked if blocks),
     ]
     head = comment(
         f"A mapping for {book.name}, drafted by `sdc-audit map`. docs/mappings.md describes each key."

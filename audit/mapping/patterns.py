@@ -6,17 +6,19 @@ Letter case, spaces, punctuation and the order of words do not matter, and a wor
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
 YEAR_SLOTS = ("{year}", "{start}", "{end}")
 SLOTS = (*YEAR_SLOTS, "{number}", "{area}")
 SAME, SHORTENED, LONGER = range(3)
-"""How well a text fits: the same letters, words cut short or written out, or more words than the pattern."""
+"""How well a text fits: the same letters, words cut short or written out, or a word misspelt or added."""
 
 _SLOT = re.compile(r"\{[^{}]*\}")
 _CAMEL_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _SHORTEST_STEM = 3
+_SHORTEST_MISSPELT = 6
 _IDLE_WORDS = {"to", "for", "the", "in", "at"}
 
 
@@ -27,6 +29,8 @@ class Match(NamedTuple):
     start: int | None = None
     numbers: tuple[int, ...] = ()
     area: str | None = None
+    rank: int = 0
+    """The place of the pattern in its list."""
 
 
 @lru_cache(maxsize=65536)
@@ -42,7 +46,11 @@ def slots(pattern: str) -> list[str]:
 
 def best_match(patterns: Iterable[str], text: str, step_years: int) -> Match | None:
     """The closest fit to any of the patterns. `{start}` and `{end}` must be one step apart."""
-    matches = [match for pattern in patterns if (match := _match(pattern, text, step_years))]
+    matches = [
+        match._replace(rank=rank)
+        for rank, pattern in enumerate(patterns)
+        if (match := _match(pattern, text, step_years))
+    ]
     return min(matches, key=lambda match: match.fit, default=None)
 
 
@@ -94,10 +102,19 @@ def _spare_words(words: Sequence[str], own: Sequence[str]) -> list[str] | None:
     left = list(own)
     for word in words:
         found = word if word in left else next((other for other in left if _akin(word, other)), None)
+        if found is None and len(word) >= _SHORTEST_MISSPELT and (near := _near(word, left)):
+            left.append("")  # A slip of the pen fits no better than a word too many.
+            found = near
         if found is None:
             return None
         left.remove(found)
     return left
+
+
+def _near(word: str, others: Sequence[str]) -> str | None:
+    """`Adjusments` for `Adjustments`. The start and the end must agree, unlike in `survivors`, `survival`."""
+    alike = [other for other in others if other[:2] == word[:2] and other[-1] == word[-1]]
+    return next(iter(get_close_matches(word, alike, n=1, cutoff=0.85)), None)
 
 
 def _akin(one: str, other: str) -> bool:

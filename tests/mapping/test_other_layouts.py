@@ -1,5 +1,6 @@
 """Areas on sheets, in titles or down the side; years across; a further dimension; other ages."""
 
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -159,3 +160,13 @@ def test_a_mapping_beside_the_workbook_is_used(tmp_path):
     )
     assert choose_mapping(book).mapping.method.male_share == 0.5
     assert choose_mapping(book, "sdc-2024").mapping.method.male_share == INPUTS.method.male_share
+
+
+def test_years_as_dates_over_the_first_table_only():
+    book = county_book()
+    for sheet in list(book.sheets.values())[2:]:
+        clear(sheet, rows=[28, 51])
+        for column, year in enumerate(YEARS, 3):
+            sheet.values[5, column] = float((date(year, 7, 1) - date(1899, 12, 30)).days)
+            sheet.dates.add((5, column))
+    assert_counties(choose_mapping(book))

@@ -455,3 +455,48 @@ def test_unrelated_books_and_near_misses():
         clear(sheet, columns=[2, 3])
     assert choose_mapping(book) is None
     assert "sdc-2024 comes nearest" in why_unmapped(book).why
+
+
+def test_a_misspelt_sheet_name_is_taken_and_said():
+    book = sdc_book()
+    rename(book, "Adjustments 2025-2030", "Adjusments 2025-30")
+    copy_sheet(book, "2030 Pro", "2030 Population", 2)
+    projection = choose_mapping(book)
+    assert_true(projection)
+    assert "took 'Adjusments 2025-30'" in said(projection)
+    assert "'2030 Population'" in said(projection)
+
+
+def test_a_sheet_of_adjustments_left_blank_is_still_found():
+    book = sdc_book()
+    clear(book.sheets["Adjustments 2025-2030"], rows=[*range(3, 22), *range(26, 47)], columns=range(4, 11))
+    projection = choose_mapping(book)
+    assert len(projection.periods[1].blocks["adjustments"].cells()) == 6 * 2 * 18
+    assert said(projection) == ""
+
+
+def test_one_countys_rates_never_serve_all_because_the_headings_are_unknown():
+    book = sdc_book()
+    book.sheets["Mig_Rate"].values |= {
+        (row, column): f"Zone {column}" for row in (2, 25) for column in range(5, 11)
+    }
+    projection = choose_mapping(book)
+    assert "migration_rate" not in projection.periods[0].blocks
+    assert "county headings" in said(projection)
+
+
+def test_a_sheet_without_headings_is_read_like_the_others_and_said():
+    book = sdc_book()
+    clear(book.sheets["Mig_Rate"], rows=[2, 25], columns=range(4, 11))
+    projection = choose_mapping(book)
+    assert_true(projection)
+    assert "no county headings on 'Mig_Rate'" in said(projection)
+
+
+def test_a_column_that_gives_the_sex_outranks_order():
+    book = sdc_book()
+    sheet = book.sheets["2025 Pro"]
+    clear(sheet, columns=[1])
+    sheet.values |= {(row, 12): "M" if row < 22 else "F" for row in [*range(3, 21), *range(26, 44)]}
+    move(sheet, lambda row, column: (row + 23 if row < 22 else row - 23 * (row < 45), column))
+    assert_true(choose_mapping(book))

@@ -120,6 +120,8 @@ def _roles_that_fit(values: Array, spans_life: bool) -> tuple[Role, ...]:
         return flows
     if max(-low, high) < 1:
         return ("migration_rate", *flows) if low < 0 else ("migration_rate",)
+    if low > 0 and high < 3:  # Ratios of some other kind.
+        return ()
     return flows if low <= 0 and typical < high / 4 else ("population", "natural_growth", *flows)
 
 

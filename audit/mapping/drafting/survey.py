@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -46,7 +46,7 @@ class Survey:
 def survey(book: Workbook) -> Survey | None:
     """None if no sheet has figures by age group."""
     context = Context(book, MappingFile(version=1))
-    panels = [panel for name in book.sheets for panel in _page(context, name).panels]
+    panels = [panel for name in book.sheets for panel in _page(context, name).panels if not panel.is_blank]
     if not panels:
         return None
     step = Counter(panel.ladder.width for panel in panels).most_common(1)[0][0]
@@ -57,7 +57,9 @@ def survey(book: Workbook) -> Survey | None:
     across = _with_areas_across(headers)
     rest = [panel for panel in panels if panel not in across]
     sheets = [] if across else _area_sheets(rest)
-    groups = _groups(panels)
+    groups = _groups({panel: panel.titles for panel in panels}) or _groups(
+        {panel: [*map(panel.heading, panel.columns[:24])] for panel in panels}
+    )
     names = [text for panel in across for text in headers[panel].values()]
     names += [text for page in sheets for text in next(iter(page.texts.values()), {}).values()]
     titled_word = _area_word(groups)
@@ -115,11 +117,11 @@ def _area_sheets(panels: Sequence[Panel]) -> list[Page]:
     return largest if len(largest) > 1 else []
 
 
-def _groups(panels: Sequence[Panel]) -> tuple[str, ...]:
+def _groups(texts: Mapping[Panel, Sequence[str]]) -> tuple[str, ...]:
     """What titles such as `White Females` and `Black Females` add to the sex, if each has both sexes."""
     sexes: dict[Page, dict[str, set[str | None]]] = defaultdict(lambda: defaultdict(set))
-    for panel in panels:
-        for title in (*panel.titles, *map(panel.heading, panel.columns[:24])):
+    for panel, titles in texts.items():
+        for title in titles:
             found = _BEFORE_SEX.fullmatch(title) if len(tokens(title)) <= 5 else None
             group = (found[1] or found[2]).strip() if found else ""
             if group and _could_be_area(group):

@@ -24,7 +24,7 @@ def sheet_areas(context: Context, roster: Roster, sheets: Mapping[str, Match]) -
         if area is None and in_list:
             context.assume(f"The list of areas told which {roster.word} is on {{}}.", named(name))
         elif area and in_list and area != in_list:
-            chosen = in_list if claims[area] > 1 else area
+            chosen = in_list if claims[area] > 1 or (roster.read(in_list) and not roster.read(area)) else area
             sentence = f"is titled {area}, and the list of areas makes it {in_list}. It was read as {chosen}."
             context.assume(f"{named(name)} {sentence}")
             area = chosen

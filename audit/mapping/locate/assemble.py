@@ -32,9 +32,9 @@ def assemble(role: Role, pieces: Sequence[Piece], axes: Axes, source: str) -> Bl
     block = canvas.part((), source)
     if block is None or role in RATES:
         return block
-    both = np.nansum(block.table.values, axis=canvas.dims.index(SEX)) if SEX in canvas.dims else None
+    both = np.nansum(block.table.values, axis=(-2, -1)) if canvas.dims[-2:] == [SEX, AGE] else None
     for piece in pieces:
-        of_both = None if both is None or role == "births" else canvas.totals_like(piece, both)
+        of_both = None if both is None else canvas.totals_like(piece, both)
         if piece.sex == BOTH:
             if of_both is None or _gap(np.nansum(piece.values, axis=1), of_both) > _NEAR:
                 continue
@@ -89,10 +89,10 @@ class _Canvas:
         self._paint(piece, sex, (row,), [_TOTAL])
 
     def totals_like(self, piece: Piece, both_sexes: Array) -> Array | None:
-        """The sum over sex and age, for each of the piece's own columns."""
+        """From the sums over sex and age, those for the piece's own columns."""
         if AREA not in self.axes or not piece.columns.keys() - {WHOLE} <= self._index[AREA].keys():
             return None
-        by_area: Array = np.moveaxis(both_sexes.sum(axis=-1), 0, -1)[tuple(self._members(piece))]
+        by_area: Array = np.moveaxis(both_sexes, 0, -1)[tuple(self._members(piece))]
         areas = [self._index[AREA][area] for area in piece.columns if area]
         return by_area[areas] if areas else by_area.sum(keepdims=True)
 

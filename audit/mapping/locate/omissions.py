@@ -75,7 +75,7 @@ class _Absence:
         if not sheets:
             return f"No sheet has a name like {named(spec.sheet[0])}. Add its name to `sheet` in {block}."
         page = context.page(sheets[0], turned=spec.areas == "rows")
-        if not page.panels:
+        if all(panel.is_blank for panel in page.panels):
             way = "across a row" if page.turned else "down a column"
             cause = f"no age groups such as 0-4, 5-9 run {way} beside figures. Label them, or correct `sheet`"
         elif not any(name in self._found.sheets[index] for name in sheets):

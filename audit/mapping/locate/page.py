@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import cached_property, lru_cache
 from itertools import pairwise, product
 
@@ -22,6 +23,7 @@ from audit.workbook.model import Sheet, Value
 _MOST_ROWS_ABOVE = 30
 _MOST_ROWS_BELOW = 12
 _DAYS_FROM_1900_TO_1904 = 1462
+_DAY_ZERO, _LAST_DAY = date(1899, 12, 30), 146_000
 
 
 class Page:
@@ -42,8 +44,8 @@ class Page:
             if text.strip() and _number(text) is None:
                 self.texts[row][column] = text.strip()
         shift = _DAYS_FROM_1900_TO_1904 * date_1904
-        days = {at: day + shift for at in dates if isinstance(day := self.values.get(at), float)}
-        ladders = labelled_ladders({**texts, **days}, self.values)
+        self.days = {at: day + shift for at in dates if isinstance(day := self.values.get(at), float)}
+        ladders = labelled_ladders({**texts, **self.days}, self.values)
         before = min((ladder.column for ladder in ladders), default=LAST_ROW)
         if before > 3:
             ladders += numbered_ladders(self.values, before, step, open_age)
@@ -108,6 +110,11 @@ class Page:
         right = min((column - 1 for column in beside if column > ladder.column), default=LAST_ROW)
         neighbour = max((column for column in beside if column < ladder.column), default=0)
         columns = [c for c in used if ladder.column < c <= right and self._holds_figures(ladder, c)]
+        is_blank = not columns
+        if is_blank:
+            rows = (self.texts.get(row, {}) for row in range(ladder.top - 1, ladder.top - 4, -1))
+            headed = ([column for column in texts if ladder.column < column <= right] for texts in rows)
+            columns = next((own for own in headed if len(own) > 1), [])
         left = 1
         if neighbour:
             taken = [c for c in used if neighbour < c < ladder.column and self._holds_figures(ladder, c)]
@@ -120,7 +127,7 @@ class Page:
         tail = range(ladder.bottom + 1, min(below, ladder.bottom + _MOST_ROWS_BELOW))
         span = [column for column in used if columns and columns[0] <= column <= right][:8]
         own_head = tuple(row for row in head if not above or not self._is_row_of_figures(row, span))
-        return Panel(self, ladder, tuple(columns), own_head, tail, left, right)
+        return Panel(self, ladder, tuple(columns), own_head, tail, left, right, is_blank)
 
     def _holds_figures(self, ladder: Ladder, column: int) -> bool:
         """Not if it only numbers the rows."""
@@ -158,6 +165,8 @@ class Panel:
     left: int
     right: int
     """The columns that are its own, and not those of a table beside it."""
+    is_blank: bool
+    """It has headings, and no figures under them."""
 
     def __str__(self) -> str:
         return self.page.place(self.ladder.rows, self.columns)
@@ -167,7 +176,9 @@ class Panel:
         lines: list[str] = []
         for row in self.head:
             value = self.page.values.get((row, column))
-            if isinstance(value, str | float) and str(value).strip():
+            if (day := self.page.days.get((row, column), 0)) and 0 < day < _LAST_DAY:
+                lines.append(str((_DAY_ZERO + timedelta(day)).year))
+            elif isinstance(value, str | float) and str(value).strip():
                 lines.append(value.strip() if isinstance(value, str) else f"{value:.10g}")
             elif lines or (self.heading_row and row < self.heading_row - 2):
                 break
@@ -209,7 +220,16 @@ class Panel:
             # One age label is enough to show a sex, as in `Males 0-4`.
             right = self.right if row < ladder.top else ladder.column - (row > ladder.top)
             found += [text for column, text in texts.items() if self.left <= column <= right]
+            if row == ladder.top:
+                found += [text for column, text in texts.items() if self._is_on_every_row(column, text)]
         return tuple(found)
+
+    def _is_on_every_row(self, column: int, text: str) -> bool:
+        """As in a column that gives the sex."""
+        on_its_right = self.ladder.column < column <= self.right
+        return on_its_right and all(
+            self.page.texts.get(row, {}).get(column) == text for row in self.ladder.rows[1:]
+        )
 
     @cached_property
     def shared_titles(self) -> tuple[str, ...]:

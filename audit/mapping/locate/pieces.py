@@ -71,6 +71,7 @@ class PieceFinder:
             for panel in page.panels
             if (any_width or panel.ladder.width == self._context.step)
             and (any_ages or panel.ladder.spans_life)
+            and (spec.if_missing == "zero" or not panel.is_blank)
         ]
 
     def pieces(self, spec: BlockSpec, page: Page, sheet: Match, area: str | None) -> list[Piece]:
@@ -85,15 +86,32 @@ class PieceFinder:
             if not across and spec.mapped_role not in RATES:
                 return []
         found: list[Piece] = []
+        headed: dict[int, Panel] = {}
         for panel in self.panels(spec, page):
             if spec.areas == "titles":
                 area = self._roster.find_in([*panel.titles, *panel.shared_titles]) or area
             if panel in across:
                 found += self._labelled(spec, panel, sheet, dict(across[panel].items()), "")
             elif not across and (area is not None or spec.areas != "titles"):
-                for column in panel.columns:
-                    found += self._labelled(spec, panel, sheet, {area: column}, panel.heading(column))
+                if not any(map(panel.heading, panel.columns[1:] or panel.columns)):
+                    source = headed.get(panel.ladder.column, panel)  # It shares those of the table above.
+                else:
+                    source = headed[panel.ladder.column] = panel
+                for column in self._single_columns(spec, panel):
+                    found += self._labelled(spec, panel, sheet, {area: column}, source.heading(column))
         return found
+
+    def _single_columns(self, spec: BlockSpec, panel: Panel) -> tuple[int, ...]:
+        """No columns, if there seems to be one for each area under headings that were not read."""
+        if (
+            spec.areas in ("columns", "rows")
+            and not spec.column
+            and len(panel.columns) >= len(self._roster.areas) > 3
+        ):
+            values = panel.page.figures(panel.ladder.rows, panel.columns)[0]
+            if len({column.tobytes() for column in values}) > 3:
+                return ()
+        return panel.columns
 
     def _filled(self, panel: Panel, columns: Mapping[str, int]) -> bool:
         """Not if rates stand under only one of several headings: those serve every area."""
@@ -159,7 +177,7 @@ def _one_sex(text: str) -> str | None:
 def _sex(panel: Panel, heading: str) -> str | None:
     if sex := sex_in([heading]) or sex_in(panel.titles):
         return sex
-    if any(is_total(text) or holds_phrase(text, "both sexes") for text in (heading, *panel.titles)):
+    if any(is_total(text) or _holds(text, "both sexes") for text in (heading, *panel.titles)):
         return BOTH
     return sex_in(panel.shared_titles) or sex_in([panel.page.name])
 
@@ -169,7 +187,7 @@ def _member(texts: Sequence[str], members: Sequence[str]) -> str | None:
     for text in texts:
         if named := [member for member in members if _holds(text, member)]:
             return max(named, key=len)
-        if is_total(text):
+        if is_total(text) or tokens(text)[:1] == ("all",):
             break
     return None
 

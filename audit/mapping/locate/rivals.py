@@ -10,10 +10,10 @@ import numpy as np
 from audit.mapping.locate.context import Context
 from audit.mapping.locate.pieces import BOTH, UNTITLED, Piece
 from audit.mapping.mapped import RATES, ROLE_NAMES
-from audit.mapping.patterns import LONGER
+from audit.mapping.patterns import LONGER, tokens
 from audit.tables.table import FEMALE
 from audit.words import listing
-from audit.workbook.address import parse_position
+from audit.workbook.address import Position, parse_position
 
 
 def without_rivals(context: Context, pieces: Iterable[Piece]) -> list[Piece]:
@@ -66,19 +66,18 @@ def _choose(context: Context, rivals: list[Piece]) -> Piece | None:
     reason = "its figures look right" if spec.title and not spec.optional else ""
     tests: list[tuple[str, Callable[[list[Piece]], Sequence[float]]]] = [
         ("its figures look right", lambda left: [-plausibility(context, piece) for piece in left]),
-        ("", lambda left: [piece.heading_fit for piece in left]),
+        ("", lambda left: [0 if spec.at else piece.heading_fit for piece in left]),
         ("formulas use it", lambda left: [not _is_used(context, piece, left) for piece in left]),
         ("", lambda left: [piece.title_fit for piece in left]),
+        ("it is headed by the base year", lambda left: [not _has_base_year(context, p) for p in left]),
         ("it is where the mapping expects it", _far_from_hint),
         ("their figures are the same", _first_if_alike),
     ]
     for why, test in tests:
-        if len(rivals) > 1:
-            scores = test(rivals)
-            if len(
-                best := [p for p, score in zip(rivals, scores, strict=True) if score == min(scores)]
-            ) < len(rivals):
-                rivals, reason = best, why
+        scores = test(rivals) if len(rivals) > 1 else [0]
+        if min(scores) < max(scores):
+            rivals = [piece for piece, score in zip(rivals, scores, strict=True) if score == min(scores)]
+            reason = why or reason
     name = ROLE_NAMES[spec.mapped_role]
     if len(rivals) > 1:
         why = "Nothing shows which is meant. In the mapping, give its `title`, or its first cell as `at`."
@@ -97,6 +96,13 @@ def _label_fit(piece: Piece) -> tuple[int, int]:
     return piece.heading_fit, piece.title_fit
 
 
+def _has_base_year(context: Context, piece: Piece) -> bool:
+    """For one column of rates among several."""
+    if None not in piece.columns or piece.time is not None:
+        return False
+    return str(context.mapping.base_year) in tokens(piece.panel.heading(piece.own_columns[0]))
+
+
 def _may_do_without_title(context: Context, piece: Piece) -> bool:
     """Rates can be known by their size. One count of people looks much like another."""
     if piece.spec.mapped_role in RATES:
@@ -111,22 +117,26 @@ def _is_used(context: Context, piece: Piece, rivals: Sequence[Piece]) -> bool:
     return any(reader not in inside for probe in probes for reader in context.readers.of_cell(probe))
 
 
+def _hint(piece: Piece) -> Position:
+    return parse_position(piece.spec.at[-1 if piece.sex == FEMALE else 0]) if piece.spec.at else (0, 0)
+
+
 def _distance(piece: Piece) -> float:
     """From the cell that the mapping expects, in rows and columns."""
-    if not piece.spec.at:
-        return np.inf
-    row, column = parse_position(piece.spec.at[-1 if piece.sex == FEMALE else 0])
-    first = piece.page.cell(piece.rows[0], min(piece.own_columns))
-    return abs(first.row - row) + abs(first.column - column)
+    (row, column), first = _hint(piece), piece.page.cell(piece.rows[0], min(piece.own_columns))
+    return abs(first.row - row) + abs(first.column - column) if row else np.inf
 
 
 def _far_from_hint(rivals: list[Piece]) -> list[bool]:
-    """Of look-alikes to the right the first is meant. Elsewhere the nearest must be much nearer."""
+    """One above another, the nearest must be much nearer. Side by side, helper columns come second."""
     distances = [_distance(piece) for piece in rivals]
     nearest = min(distances)
-    if len({piece.rows[0] for piece in rivals}) == 1 and rivals[0].spec.mapped_role not in RATES:
-        return [distance > nearest for distance in distances]
-    return [distance > 2 * nearest for distance in distances]
+    if len({piece.rows[0] for piece in rivals}) > 1:
+        return [distance > 2 * nearest for distance in distances]
+    if rivals[0].spec.mapped_role in RATES:
+        return [piece.page.cell(0, piece.own_columns[0]).column != _hint(piece)[1] for piece in rivals]
+    exact = [distance > 0 for distance in distances]
+    return exact if nearest in (0, np.inf) else [piece is not rivals[0] for piece in rivals]
 
 
 def _first_if_alike(rivals: list[Piece]) -> list[int]:

@@ -57,8 +57,9 @@ def _pick(context: Context, names: list[str], sheets: Sheets, in_play: set[str])
         return names[0]
     readers = {name: context.readers.of_sheet(name) & in_play - set(names) for name in names}
     live = [name for name in names if readers[name]] or names
-    closest = min(sheets[name].fit for name in live)
-    best = [name for name in live if sheets[name].fit == closest]
+    fits = {name: (sheets[name].fit, sheets[name].rank * (sheets[name].fit < LONGER)) for name in names}
+    closest = min(fits[name] for name in live)
+    best = [name for name in live if fits[name] == closest]
     if len(best) > 1:
         why = (
             "Their names fit the mapping equally well, and no formula shows which is in use. Delete or "
@@ -70,7 +71,7 @@ def _pick(context: Context, names: list[str], sheets: Sheets, in_play: set[str])
     reason = "the other sheets' formulas use it" if len(live) == 1 else "its name fits the mapping better"
     why = f"{named(best[0])} fits the same place in the mapping, and was audited because {reason}."
     for name in names:
-        is_its_source = closest < sheets[name].fit and best[0] in context.readers.of_sheet(name)
+        is_its_source = closest < fits[name] and best[0] in context.readers.of_sheet(name)
         if name != best[0] and not is_its_source:
             context.skip("The figures on {}", why, named(name))
             context.accounted_for.add(name)
