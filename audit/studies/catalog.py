@@ -26,8 +26,6 @@ from audit.studies.study import Inputs, Results, Study
 from audit.words import count, listing
 
 _STUDIES: dict[str, Study[Any]] = {study.name: study for study in (JENSEN, DENVER, PHYSICIANS, KENAI)}
-_MOST_YEARS = 10
-"""A longer projection gives its headline totals for the printed years only."""
 
 
 @dataclass(frozen=True)
@@ -95,8 +93,7 @@ def _replicate(study: Study[Inputs], *folders: Folder) -> Report:
     outcome = check_replication(evidence)
     outcome.sections.append(_tables("All computed tables, as corrected", evidence.corrected.results))
     published, replicated = study.published_totals(evidence.printed), evidence.replicated.results.totals
-    years = [year for year in replicated if year in published or len(replicated) <= _MOST_YEARS]
-    totals = {year: Totals(replicated=replicated[year], published=published.get(year)) for year in years}
+    totals = {year: Totals(replicated=x, published=published.get(year)) for year, x in replicated.items()}
     return Report.assemble(
         study.title, outcome, inputs=_paths(*folders), totals=totals, subtitle=study.citation
     )

@@ -100,8 +100,12 @@ class Folder:
         low: float = 0.0,
         high: float = math.inf,
         absent: float | None = None,
+        blanks: bool = False,
     ) -> Array:
-        """The column `figures`, arranged by the labels of `axes`. `absent` stands in for a missing figure."""
+        """The column `figures`, arranged by the labels of `axes`.
+
+        `absent` stands in where a row is missing, and where a cell is empty if `blanks` are allowed.
+        """
         rows = self.rows(name)
         self._used[name] |= {pivot.column(rows, heading) for heading in (figures, *axes)}
         found = pivot.pivot(rows, list(axes), figures)
@@ -112,6 +116,8 @@ class Folder:
                 if label not in known:
                     raise rows.error(f"'{label}' is not among {listing(known, 8)}", row)
             value = float(found.table.select(**dict(zip(found.table.dims, key, strict=True))).values)
+            if math.isnan(value) and not blanks:
+                raise rows.error(f"there is no '{figures}' for {', '.join(key)}", row)
             _check_limits(rows, row, f"'{figures}' for {', '.join(key)}", value, low, high)
         if high == math.inf:
             self._outcome.add(check_total_rows(found.table))
@@ -120,7 +126,7 @@ class Folder:
             key = tuple(
                 own[at] for own, at in zip(axes.values(), np.argwhere(np.isnan(values))[0], strict=True)
             )
-            raise rows.error(f"there is no '{figures}' for {', '.join(key)}", found.rows.get(key))
+            raise rows.error(f"there is no '{figures}' for {', '.join(key)}")
         return values if absent is None else np.where(np.isnan(values), absent, values)
 
     def parameter(

@@ -54,7 +54,11 @@ def _check_totals(printed: Table) -> Outcome:
         totals = column.select(**{AGE: TOTAL})
         if np.isfinite(totals.values).any():
             detail = replace(column, values=np.nan_to_num(column.values))
-            outcome.add(check_sum(detail, totals, parts="the age groups", whole=f"the total of '{measure}'"))
+            outcome.add(
+                check_sum(
+                    detail, totals, parts="the age groups", whole=f"the total of {measure.replace('_', ' ')}"
+                )
+            )
     return outcome
 
 
@@ -73,12 +77,18 @@ def _corrections(evidence: Evidence[Inputs]) -> Section:
         return [
             text,
             *(run.results.totals[year] for year in shown),
+            *run.results.key_figures.values(),
             run.last_total - replicated.last_total,
             missed,
         ]
 
     shown = [year for year in years[1:] if year in published][-3:]
-    columns = [*shown, f"Change in {years[-1]}", "More printed figures missed"]
+    columns = [
+        *shown,
+        *replicated.results.key_figures,
+        f"Change in {years[-1]} total",
+        "More printed figures missed",
+    ]
     slips = [
         row(slip.text, evidence.without[slip.name])
         for slip in evidence.study.slips
@@ -90,15 +100,19 @@ def _corrections(evidence: Evidence[Inputs]) -> Section:
         Grid(
             "Each slip corrected alone",
             ["Slip", *columns],
-            [*slips, row("All of them", corrected)],
+            [row("None: as replicated", replicated), *slips, row("All of them", corrected)],
             note=note,
         ),
     ]
     if evidence.other_readings:
         readings = [row(text, run) for text, run in evidence.other_readings.items()]
         exhibits.append(Grid("Other readings of the text", ["Reading", *columns], readings))
-    charts = [Lines("Total population, three ways", years, series), *replicated.results.charts]
-    return Section("As printed and as corrected", replicated.results.summary, [*exhibits, *charts])
+    charts = [replace(chart, title=f"{chart.title}, with the slips") for chart in replicated.results.charts]
+    return Section(
+        "As printed and as corrected",
+        replicated.results.summary,
+        [*exhibits, Lines("Total population, three ways", years, series), *charts],
+    )
 
 
 def _standing(evidence: Evidence[Inputs]) -> Section:

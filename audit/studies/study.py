@@ -35,6 +35,8 @@ class Results:
     """By title. The last dimension of each is its measures."""
     summary: Sequence[str] = ()
     charts: Sequence[Exhibit] = ()
+    key_figures: Mapping[str, float] = field(default_factory=dict)
+    """Results that a slip can change although the population stays the same."""
 
 
 @dataclass(frozen=True)

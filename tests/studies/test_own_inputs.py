@@ -87,6 +87,11 @@ def test_men_by_age_and_retirement(edited, tmp_path):
     assert oldest[6] == pytest.approx(0)
 
 
+def test_a_user_may_apply_migration_rates_to_all_survivors(edited):
+    own = edited("physicians", {"parameters": {"steps,6": "migration_on_all_survivors,1"}})
+    assert table(own, "Physicians by scenario").rows[1][1] == pytest.approx(1508, abs=0.5)
+
+
 def test_operations_that_end_leave_only_the_baseline(edited):
     jobs = {"skilled,282": "skilled,0", "unskilled,479": "unskilled,0"}
     total, baseline = table(edited("kenai", {"project_employment": jobs}), "Jobs and migrants").rows[-1][1:3]
@@ -116,6 +121,7 @@ def test_operations_that_end_leave_only_the_baseline(edited):
             "counts.csv: .*no logistic",
         ),
         ("denver", "parameters", {"11000": "-900000"}, "more people leave"),
+        ("physicians", "input_fertility", {"0.7941": ""}, "there is no 'rate_5yr' for 25-29"),
         ("physicians", "input_usmg", {"0.991200": "1.2"}, "line 2: .*cannot be above 1"),
         (
             "physicians",

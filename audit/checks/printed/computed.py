@@ -63,8 +63,11 @@ def check_computed(pairing: Pairing) -> Outcome:
         if off.any():
             findings.append(_differing(pairing, off, compared))
     agreeing = compared - int(off.sum())
+    loose = np.abs(pairing.gap)[~off & (np.abs(pairing.gap) > pairing.rounding + FLOAT_NOISE)]
+    within = f", to within {loose.max():.3g}" if loose.size else ""
     return Outcome(
-        findings, [f"{source}: {agreeing:,} of {count(compared, 'figure')} agree with the recomputation."]
+        findings,
+        [f"{source}: {agreeing:,} of {count(compared, 'figure')} agree with the recomputation{within}."],
     )
 
 

@@ -81,7 +81,8 @@ def compute(inputs: Inputs, slips: Switches) -> Results:
         years,
         {k: [100 * x for x in v] for k, v in series.items()},
     )
-    return Results(dict(zip(years, totals.tolist(), strict=True)), tables, summary, [chart])
+    key_figures = {f"Dependents per 100 in {years[-1]}": 100 * series["Total"][-1]}
+    return Results(dict(zip(years, totals.tolist(), strict=True)), tables, summary, [chart], key_figures)
 
 
 def growth_table(years: Sequence[str], totals: Array) -> Table:

@@ -67,6 +67,10 @@ def read(folder: Folder) -> Inputs:
     if strange := set(mothers["age"]) - set(groups["age"]):
         raise folder.rows("input_births").error(f"{min(strange)} is not a five-year group of the population")
     periods = folder.labels("input_irs_migration", PERIOD)
+    if longer := [period for period in periods if int(period[5:]) - int(period[:4]) != 1]:
+        raise folder.rows("input_irs_migration").error(
+            f"each row must cover one year, and {longer[0]} does not"
+        )
     flows = ("in_migrants", "non_migrants", "out_migrants")
     rate = folder.parameter("migration_rate_5yr", math.nan, low=-1)
     earlier = None
@@ -80,7 +84,9 @@ def read(folder: Folder) -> Inputs:
         ages=ages,
         population=population,
         deaths=deaths,
-        ax=folder.array(file, "ax", axes, high=1) if folder.has_column(file, "ax") else None,
+        ax=folder.array(file, "ax", axes, high=1, absent=math.nan, blanks=True)
+        if folder.has_column(file, "ax")
+        else None,
         radix=folder.parameter("radix", RADIX),
         births=folder.array("input_births", "births", mothers),
         women=folder.array("input_births", "women", mothers),

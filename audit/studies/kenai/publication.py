@@ -87,16 +87,25 @@ STUDY = Study(
             method.GIRLS_AS_BOYS,
             "From the second cycle girls have the boys' share of births, so the two sum to 1.006.",
         ),
-        Slip("oldest_overwritten", "Secondary workers and spouses of 65+ are overwritten by those of 60-64."),
+        Slip(
+            "oldest_overwritten",
+            "Secondary workers and spouses of 65+ are overwritten by those of 60-64.",
+            "warning",
+        ),
         Slip(
             "locals_fill_imported_jobs",
             "Locals are hired even for the jobs reserved for outsiders, so some jobs are filled twice.",
+            "warning",
         ),
         Slip(
             "enclave_deducted_twice",
             "Enclave workers are deducted twice from the development phase's secondary demand.",
         ),
-        Slip(method.PROFILE_OVER_ONE, "The age profile of development workers sums to 1.006, not to 1."),
+        Slip(
+            method.PROFILE_OVER_ONE,
+            "The age profile of development workers sums to 1.006, not to 1.",
+            "warning",
+        ),
         Slip(
             method.CASES_MIX_MULTIPLIERS,
             "Cases b, c, d and f use a development multiplier of 0.47 and the base case 0.49, so each "

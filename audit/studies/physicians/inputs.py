@@ -42,6 +42,7 @@ class Inputs:
     international: float
     workforce_survival: Array
     migration_rate: Array
+    rates_on_all_survivors: bool
     retirement_rate: Array
     routes: tuple[str, ...]
     places: Array
@@ -60,12 +61,12 @@ def read(folder: Folder) -> Inputs:
         {"age": working_ages},
         [f"input_{sex}_population" for sex in sexes],
     )
-    survival = folder.array("input_usmg", "survival_rate", working, high=1, absent=math.nan)
+    survival = folder.array("input_usmg", "survival_rate", working, high=1, absent=math.nan, blanks=True)
     if np.isnan(survival[:-1]).any():
         raise folder.rows("input_usmg").error("every age group but the last needs its survival_rate")
     retirement = np.zeros(len(working_ages))
     if folder.has_column("input_usmg", "retirement_rate"):
-        retirement = folder.array("input_usmg", "retirement_rate", working, high=1, absent=0)
+        retirement = folder.array("input_usmg", "retirement_rate", working, high=1, absent=0, blanks=True)
     entry_ages = np.array([folder.parameter(f"new_share_{age}", 0, high=1) for age in working_ages])
     if abs(entry_ages.sum() - 1) > 0.01:
         raise folder.rows("parameters").error(f"the new_share values must sum to 1, not {entry_ages.sum():g}")
@@ -93,6 +94,7 @@ def read(folder: Folder) -> Inputs:
         international=folder.parameter("img_2010", 0),
         workforce_survival=np.nan_to_num(survival),
         migration_rate=folder.array("input_usmg_migration", "rate", working, low=-1, absent=0),
+        rates_on_all_survivors=bool(folder.whole("migration_on_all_survivors", 0, 0, 1)),
         retirement_rate=retirement,
         routes=routes,
         places=places,

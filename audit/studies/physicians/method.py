@@ -55,7 +55,8 @@ def compute(inputs: Inputs, slips: Switches) -> Results:
         Lines(SCENARIOS, years, {name.replace("_", " "): own.tolist() for name, own in physicians.items()}),
         Lines(VARIANTS, years, {name: own.tolist() for name, own in by_variant.items()}),
     ]
-    return Results(dict(zip(years, by_variant["stable"].tolist(), strict=True)), tables, [summary], charts)
+    totals = dict(zip(years, by_variant["stable"].tolist(), strict=True))
+    return Results(totals, tables, [summary], charts, {f"Physicians in {years[1]}": float(path[1])})
 
 
 def _population_tables(inputs: Inputs, slips: Switches) -> dict[str, Table]:
@@ -117,5 +118,7 @@ def _rates(inputs: Inputs, changes: list[Change], year: int, slips: Switches) ->
         ),
         international_share=setting("international_share", inputs.international_share),
         international_ages=inputs.international_ages,
-        migration_base="all" if MIGRATION_ON_ALL_SURVIVORS in slips else "cohort",
+        migration_base="all"
+        if inputs.rates_on_all_survivors or MIGRATION_ON_ALL_SURVIVORS in slips
+        else "cohort",
     )
