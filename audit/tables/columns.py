@@ -48,6 +48,12 @@ def names_a_measure(heading: str) -> bool:
     return holds_counts(heading) or bool(_MEASURES.search(heading))
 
 
+def names_ages(heading: str) -> bool:
+    """`Workforce ages`, `Children ages 0-17`."""
+    words = set(heading_key(heading).split("_"))
+    return bool(words & {"age", "ages", "aged", "children"}) and not words & {"median", "mean", "average"}
+
+
 def is_derived(heading: str) -> bool:
     """`Change since 2020`, `% of state`."""
     return bool(_DERIVED.search(heading))

@@ -11,6 +11,7 @@ from audit.tables.columns import (
     is_derived,
     labels_in,
     names_a_measure,
+    names_ages,
 )
 from audit.tables.labels import age_of_cell, is_total, parse_period, parse_sex, parse_year
 from audit.tables.numbers import is_number
@@ -37,7 +38,7 @@ def find_layout(rows: Rows, value: Sequence[str], dims: Collection[str] | None) 
         and (
             heading
             or any(not is_number(row.cells[at]) for row in rows.rows)
-            or _dimension_by_content(rows, at)
+            or dimension_by_content(rows, at)
         )
     ]
     unnamed = [at for at in free if not dimension_of(rows.header[at])]
@@ -47,12 +48,12 @@ def find_layout(rows: Rows, value: Sequence[str], dims: Collection[str] | None) 
     for at in sorted((at for at in free if at not in figures), key=lambda at: at in unnamed):
         heading = rows.header[at]
         dim = dimension_of(heading)
-        if dim is None and _is_numeric(rows, at) and not _dimension_by_content(rows, at):
+        if dim is None and _is_numeric(rows, at) and not dimension_by_content(rows, at):
             is_key = wide and at < min(figures) and not labels_in(heading)
             if not (is_key or heading_key(rows.header[min(figures)]) == VALUE):
                 continue
         if dim is None and not heading_key(heading):
-            dim = _dimension_by_content(rows, at)
+            dim = dimension_by_content(rows, at)
         if dim is None or dim in labels or dim in figures[min(figures)]:
             dim = heading_key(heading) or "label"
         if dim in labels or dim in figures[min(figures)]:
@@ -104,6 +105,8 @@ def _across(rows: Rows, unnamed: list[int], down: Collection[str | None]) -> dic
                 if dim in labels or (dim in (AGE, SEX) and TOTAL in labels):
                     own = {dim: labels.get(dim, TOTAL)}
                     columns[at] = ({SEX: labels.get(SEX, TOTAL)} if by_sex else {}) | own
+                elif dim == AGE and names_ages(rows.header[at]) and _is_numeric(rows, at):
+                    columns[at] = {AGE: rows.header[at]}
             if len({own[dim] for own in columns.values()} - {TOTAL}) > (dim in (AGE, SEX)):
                 return columns
     return {}
@@ -118,13 +121,14 @@ def _is_row_number(rows: Rows, column: int) -> bool:
     return heading_key(rows.header[column]).rpartition("_")[2] in ("id", "index", "no", "code")
 
 
-def _dimension_by_content(rows: Rows, column: int) -> str | None:
+def dimension_by_content(rows: Rows, column: int) -> str | None:
+    """What a column holds whose heading does not say."""
     texts = {row.cells[column] for row in rows.rows} - {""}
     texts = {text for text in texts if not is_total(text)}
     tests = {
         SEX: parse_sex,
         PERIOD: parse_period,
-        YEAR: lambda text: text.isdigit() and parse_year(text) and column == 0,
+        YEAR: lambda text: text.isdigit() and parse_year(text) and column < len(rows.header) - 1,
         AGE: lambda text: not text.isdigit() and age_of_cell(text),
     }
     return next((dim for dim, test in tests.items() if texts and all(map(test, texts))), None)

@@ -156,6 +156,8 @@ def is_header(cells: Sequence[str]) -> bool:
 
 def starts_table(cells: Sequence[str], header: Sequence[str]) -> bool:
     """Whether a row below `header` is another header, and not figures that happen to look like years."""
+    if any(is_number(cell) and not parse_year(cell) for cell in cells) and tuple(cells) != tuple(header):
+        return False
     named = any(dimension_of(cell) for cell in cells)
     years_down = any(dimension_of(heading) == YEAR for heading in header)
     several = sum(map(is_number, cells)) != 2 or tuple(cells[-2:]) == tuple(header[-2:])

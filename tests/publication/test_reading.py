@@ -69,6 +69,17 @@ def test_a_long_table_whose_figures_look_like_years(tmp_path):
     ]
 
 
+def test_tables_turned_on_their_side_or_made_long(tmp_path):
+    turned = {name: list(zip(*TABLES[name], strict=True)) for name in ("counties", "bands")}
+    turned = {name: [("Year", *rows[0][1:]), *rows[1:]] for name, rows in turned.items()}
+    header, *rows = TABLES["components"]
+    long = [["component", "year", "value"]]
+    long += [
+        [row[0], period, figure] for row in rows for period, figure in zip(header[1:], row[1:], strict=True)
+    ]
+    assert_all(read_publication(write_tables(tmp_path, TABLES | turned | {"components": long})))
+
+
 def test_a_sheet_for_each_county(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "tables.xlsx") as book:
         for area, values in zip(AREAS, PEOPLE, strict=True):
@@ -140,6 +151,16 @@ def test_a_pdf_title_gives_the_sex_and_a_chart_is_no_table(tmp_path):
     publication = read_publication(write_pdf(tmp_path / "report.pdf", pages))
     assert np.array_equal(publication.population("sex", "age_group").values, PEOPLE.sum(0).round())
     assert [table.source for table in publication.populations] == ["report.pdf, page 1", "report.pdf, page 2"]
+
+
+def test_a_pdf_printed_from_a_sheet(tmp_path):
+    """Headings flush left over figures flush right, and two columns of labels."""
+    rows = [[f"{sex} {age}", *figures] for sex, age, *figures in TABLES["ages"][1:]]
+    headings = [(50, 724, "Sex"), (90, 724, "Age"), *((185 + 70 * n, 724, x) for n, x in enumerate(YEARS))]
+    pages = [headings + lines(rows[:28]), lines(rows[28:], 780)]
+    publication = read_publication(write_pdf(tmp_path / "report.pdf", pages))
+    assert np.array_equal(publication.population("sex", "age_group").values, PEOPLE.sum(0).round())
+    assert (len(publication.printed), publication.unused) == (4, ())
 
 
 def test_pdf_rows_that_were_not_read_are_named(tmp_path):

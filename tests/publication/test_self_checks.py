@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from audit.checks.publication.check import check_publication
 from audit.checks.publication.sums import check_sum, check_total_rows
+from audit.mapping.schema import AreaSpec
 from audit.tables.publication import Statement, read_publication
 from audit.tables.table import Table
 from tests.publication.made import AGES, REGIONS, YEARS, people, printed, write_tables
@@ -69,6 +70,14 @@ def test_a_county_in_two_regions_or_none(check):
     assert len(messages) == 2
     assert "Ash is listed under North and South" in messages[0]
     assert "Oak is printed but missing" in messages[1]
+
+
+def test_counties_known_only_by_code_or_alias(tmp_path):
+    tables = printed(people())
+    tables["counties"][1][0], tables["counties"][2][0] = "99001", "Betula"
+    areas = AreaSpec(fips={"Ash": "99001"}, aliases={"Birch": "Betula"})
+    outcome = check_publication(read_publication(write_tables(tmp_path, tables)), REGIONS, areas=areas)
+    assert (outcome.findings, outcome.not_checked) == ([], [])
 
 
 def test_a_selection_of_counties_is_not_expected_to_add_up(check):
@@ -142,7 +151,7 @@ def report(tmp_path_factory):
         ("There will be 19,876 residents aged 65 and over by 2030.", "agrees"),
         (
             "The state will reach 111,798 by 2030.",
-            "111,798 for the whole area in 2030, and the tables 111,789",
+            "111,798 for the total population in 2030, and the tables 111,789",
         ),
         ("The state will reach 111,789 by 2030, a 14% increase from 2020.", "14% for the growth"),
         ("In 2030, Oak County will have about 45,000 residents.", "about 45,000 for Oak in 2030"),

@@ -75,7 +75,8 @@ def _unmatched(
         ((other, theirs), (projection, ours)),
     ):
         for dim, labels in own.axes.items():
-            if alone := [label for label in labels if label not in set(others.axes[dim])]:
+            shared = set(others.axes[dim])
+            if alone := [label for label in labels if label not in shared]:
                 what = f"{listing(alone)} in {one.source} against {another.source}"
                 yield NotChecked(what, f"{another.source} has no such {dim.replace('_', ' ')}.")
 

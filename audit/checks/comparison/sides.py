@@ -60,6 +60,8 @@ def areas_as_in(
     projection: MappedProjection, labels: Sequence[str], codes: Mapping[str, str]
 ) -> dict[str, str]:
     """The projection's name for each of `labels` that is one of its areas."""
+    if not labels:
+        return {}
     spec = projection.mapping.areas
     aliases = {other: name for name, others in spec.aliases.items() for other in others}
     return match_areas(labels, projection.axes.get(AREA, ()), aliases=aliases, codes={**codes, **spec.fips})
@@ -80,7 +82,8 @@ def align(publication: Publication, projection: MappedProjection, ours: Table) -
     ]
     publication = replace(publication, populations=tuple(relabelled))
     foreign = [area for area in printed if area not in names]
-    unprinted = [area for area in ours.axes.get(AREA, ()) if printed and area not in set(names.values())]
+    matched = set(names.values())
+    unprinted = [area for area in ours.axes.get(AREA, ()) if printed and area not in matched]
     for areas, whose, why in (
         (foreign, "published", f"{projection.source} has no such {spec.word}"),
         (unprinted, "workbook's", f"{publication.name} has no such {spec.word}"),

@@ -44,7 +44,8 @@ def about_parts(gaps: Gaps, years: Sequence[str], subject: str, area_word: str) 
     """The largest misses of one level."""
     misses = gaps.largest(years)
     shown = [
-        f"{people(ours)} for {place(labels)} against {people(printed)} published"
+        f"for {place(labels)}, {people(ours)} against {people(printed)} "
+        f"({people(ours - printed, signed=True)})"
         for labels, ours, printed in misses[:2]
     ]
     others = sum(int(gaps.off[..., gaps.years.index(year)].sum()) for year in years) - len(shown)
@@ -54,7 +55,7 @@ def about_parts(gaps: Gaps, years: Sequence[str], subject: str, area_word: str) 
         if others
         else ""
     )
-    return f"{subject} has {', and '.join(shown)}{more}."
+    return f"{subject} differs from the publication: {'; '.join(shown)}{more}."
 
 
 def about_areas(gaps: Gaps, year: str, area_word: str) -> str:

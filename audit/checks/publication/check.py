@@ -8,6 +8,7 @@ from audit.checks.publication.components import tally_components
 from audit.checks.publication.levels import tally_levels
 from audit.checks.publication.misses import Tally, place
 from audit.checks.publication.regions import check_regions
+from audit.mapping.schema import AreaSpec
 from audit.results.exhibits import Grid, Section
 from audit.results.findings import NotChecked, Outcome
 from audit.tables.publication import Publication
@@ -15,12 +16,15 @@ from audit.tables.publication import Publication
 _MOST_LISTED = 500
 
 
-def check_publication(publication: Publication, regions: Mapping[str, str] | None = None) -> Outcome:
+def check_publication(
+    publication: Publication, regions: Mapping[str, str] | None = None, *, areas: AreaSpec | None = None
+) -> Outcome:
     """Every total against its parts, and the text against the tables.
 
-    `regions` gives the region of each area, for a publication that does not print it.
+    `regions` gives the region of each area, for a publication that does not print it. `areas` gives
+    their other spellings and their codes.
     """
-    membership, by_region = check_regions(publication, regions or {})
+    membership, by_region = check_regions(publication, regions or {}, areas or AreaSpec())
     tallies = [
         *tally_levels(publication),
         *by_region,

@@ -9,6 +9,7 @@ import numpy as np
 from audit.checks.publication.misses import Tally
 from audit.checks.publication.sums import PRINTED_SUM
 from audit.explain.evidence import rounding_allowance
+from audit.mapping.schema import AreaSpec
 from audit.results.findings import NotChecked, Outcome, Rule
 from audit.tables.areas import match_areas
 from audit.tables.combine import merge, regroup
@@ -29,14 +30,18 @@ REGION_MEMBERSHIP = Rule(
 )
 
 
-def check_regions(publication: Publication, given: Mapping[str, str]) -> tuple[Outcome, list[Tally]]:
+def check_regions(
+    publication: Publication, given: Mapping[str, str], spec: AreaSpec
+) -> tuple[Outcome, list[Tally]]:
     """The publication's own list of regions counts before the one that is given."""
     outcome = Outcome()
     by_area = [merge(tables) for dims, tables in publication.printed.items() if AREA in dims]
     areas = list(dict.fromkeys(area for table in by_area for area in table.axes[AREA]))
     codes = {area: code for table in by_area for area, code in table.codes.items()}
     pairs = list(publication.regions or given.items())
-    names = match_areas(list(dict.fromkeys(area for area, _ in pairs)), areas, codes=codes)
+    aliases = {other: name for name, others in spec.aliases.items() for other in others}
+    members = list(dict.fromkeys(area for area, _ in pairs))
+    names = match_areas(members, areas, aliases=aliases, codes=codes | spec.fips)
     if not publication.regions and 2 * len(names) <= len(areas):
         pairs = []
     if not pairs:

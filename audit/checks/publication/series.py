@@ -45,7 +45,9 @@ class Series:
 
 def named_series(publication: Publication) -> Iterator[Series]:
     if (whole := publication.population()) is not None:
-        yield _series("whole", "the whole area", whole, r"(?i)\b(state|statewide|population|residents)\b")
+        yield _series(
+            "whole", "the total population", whole, r"(?i)\b(state|statewide|population|residents)\b"
+        )
     for dim in (AREA, REGION, SEX):
         table = publication.population(dim)
         for label in table.axes[dim] if table else ():

@@ -9,13 +9,13 @@ from pathlib import Path
 from audit.errors import InputError
 from audit.tables.cells import Page, Row
 from audit.tables.combine import join_sources
-from audit.tables.labels import is_total, parse_age
+from audit.tables.labels import is_plain_total, is_total, parse_age, parse_sex
 from audit.tables.printed.pdf_headers import joined, lines_of
-from audit.tables.printed.pdf_tables import FoundTable, count_stray_rows, find_tables
+from audit.tables.printed.pdf_tables import FoundTable, find_tables, has_stray_rows
 from audit.tables.printed.pdf_words import Word, read_words
 from audit.tables.printed.subjects import is_region
 from audit.tables.publication import Statement
-from audit.tables.table import AREA, Table
+from audit.tables.table import AGE, AREA, SEX, Table
 
 _GIVES_FIGURE = re.compile(
     r"\d,\d{3}|\d million|\d\s*(%|percent)|(?i:\bmales\b).*\b100\b|Region \w+.*(:|includes)"
@@ -34,9 +34,13 @@ class PdfTable:
     """The `line` of each is its page."""
 
     def page(self) -> Page:
-        first = self.rows[0].line
-        above = [*((title,) for title in self.titles), self.header]
-        return Page(self.path, (*(Row(first, cells) for cells in above), *self.rows), unit="page")
+        header, rows = self.header, self.rows
+        split = [Row(row.line, (*_sex_and_age(row.cells[0]), *row.cells[1:])) for row in rows]
+        if any(row.cells[0] and parse_age(row.cells[1]) for row in split):
+            header, rows = (SEX, AGE, *header[1:]), split
+        first = rows[0].line
+        above = [*((title,) for title in self.titles), header]
+        return Page(self.path, (*(Row(first, cells) for cells in above), *rows), unit="page")
 
     def source(self, rows: Iterable[Row]) -> str:
         return join_sources([f"{self.path.name}, page {row.line}" for row in rows])
@@ -96,15 +100,22 @@ def read_pdf(path: Path) -> PdfReport:
         taken = {order for each in found for order in each.words}
         report.statements += _statements([word for word in words if word.order not in taken], source)
         blank += [source] * (not words)
-        strays += [source] * (count_stray_rows(lines, taken) > 2)
+        strays += [source] * has_stray_rows(lines, taken)
         unfinished = [each for each in found if each.ends_page]
         running_head = joined(lines[0]).text if lines else ""
     for sources, why in (
         (blank, "there is no text, and a table that is a picture cannot be read"),
-        (strays, "some rows of figures there stand under no heading of years, periods or sexes"),
+        (strays, "some rows of figures there have no labels, or no heading of years, periods or sexes"),
     ):
         report.unread += [(join_sources(sources), why)] * bool(sources)
     return report
+
+
+def _sex_and_age(label: str) -> tuple[str, str]:
+    """Two columns of labels come out of a page as one: `Female 20-24`."""
+    match = re.fullmatch(r"(?i)(both sexes|\w+),? (.+)", label)
+    is_sex = match and (parse_sex(match[1]) or is_plain_total(match[1])) and not is_plain_total(label)
+    return (match[1], match[2]) if match and is_sex else ("", label)
 
 
 def _statements(words: Sequence[Word], source: str) -> Iterator[Statement]:
@@ -123,7 +134,7 @@ def _statements(words: Sequence[Word], source: str) -> Iterator[Statement]:
 
 
 def _paragraphs(words: Sequence[Word]) -> Iterator[str]:
-    """Running text in the order of reading. Lines of bare figures label a chart, and are left out."""
+    """Running text in the order of reading. Rows of figures and the labels of charts are left out."""
     lines: list[list[Word]] = []
     for word in words:
         if lines and abs(word.y - lines[-1][-1].y) < word.height / 2:
@@ -132,7 +143,7 @@ def _paragraphs(words: Sequence[Word]) -> Iterator[str]:
             lines.append([word])
     text, last = "", None
     for line in map(joined, lines):
-        if not re.search(r"[^\W\d_]{2}|[.,;]$", line.text):
+        if not re.search(r"[^\W\d_]{2}|[.,;]$", line.text) or re.search(r"( [\d,.]*\d){3}$", line.text):
             continue
         if last and not line.text[0].islower():
             apart = not 0 < line.y - last.y < 1.7 * line.height

@@ -53,7 +53,8 @@ def find_tables(lines: Sequence[Line], unfinished: Sequence[FoundTable]) -> list
                 word for line in lines[max(at - 1, 0) : at + 2] for word in line if _in_stub(word, header)
             ]
             stub.sort(key=lambda word: word.order)
-            table = FoundTable(replace(header, label=joined(stub).text) if stub else header, titles)
+            aligned = _over_figures(header, lines[at + 1 : at + 5])
+            table = FoundTable(replace(aligned, label=joined(stub).text) if stub else aligned, titles)
             table.words = {word.order for word in (*lines[at], *stub)}
             if _filled(table, lines[at + 1 :], lines[at][0].y, beside).rows:
                 beside.append(table)
@@ -61,13 +62,14 @@ def find_tables(lines: Sequence[Line], unfinished: Sequence[FoundTable]) -> list
     return [table for table in tables if table.rows]
 
 
-def count_stray_rows(lines: Sequence[Line], taken: Collection[int]) -> int:
-    """The lines that look like rows of a table, a label and then figures, and belong to none."""
-    rows = [[word for word in line if word.order not in taken] for line in lines]
-    return sum(
+def has_stray_rows(lines: Sequence[Line], taken: Collection[int]) -> bool:
+    """Whether there are rows of a table, or more bare figures than a chart has, that belong to no table."""
+    rows = [row for line in lines if (row := [word for word in line if word.order not in taken])]
+    labelled = sum(
         len(row) > 3 and not _is_figure(row[0]) and all(map(_is_figure, row[-3:])) and not headers_in(row)
         for row in rows
     )
+    return labelled > 2 or sum(all(map(_is_figure, row)) for row in rows) > 20
 
 
 def _continues(lines: Sequence[Line], header: Header) -> bool:
@@ -81,6 +83,24 @@ def _continues(lines: Sequence[Line], header: Header) -> bool:
     )
     wrapped_label = [word for word in lines[-1] if lines[-1][-1].right < header.columns[0].left]
     return aligned and not all(is_number(word.text) for word in row.label or wrapped_label)
+
+
+def _over_figures(header: Header, below: Sequence[Line]) -> Header:
+    """Headings moved over the first full row, as they may be set flush left above figures set flush right."""
+    columns = header.columns
+    reach = columns[-1].right + 0.8 * _pitch(header)
+    for line in below:
+        words = [word for word in line if word.right > columns[0].left and word.left < reach]
+        if len(words) == len(columns) and all(map(_is_figure, words)):
+            pairs = zip(columns, words, strict=True)
+            moved = (own._replace(left=min(own.left, word.left), right=word.right) for own, word in pairs)
+            return replace(header, columns=tuple(moved))
+    return header
+
+
+def _pitch(header: Header) -> float:
+    first, last = header.columns[0], header.columns[-1]
+    return 8 * first.height if first is last else (last.right - first.right) / (len(header.columns) - 1)
 
 
 def _in_stub(word: Word, header: Header) -> bool:
@@ -144,12 +164,7 @@ def _is_within(word: Word, header: Header) -> bool:
 
 
 def _as_row(line: Line, header: Header) -> _Row | None:
-    columns = header.columns
-    pitch = (
-        (columns[-1].right - columns[0].right) / (len(columns) - 1)
-        if len(columns) > 1
-        else 8 * columns[0].height
-    )
+    columns, pitch = header.columns, _pitch(header)
     cells: list[list[Word]] = [[] for _ in columns]
     label: list[Word] = []
     for word in (word for word in line if _is_within(word, header)):

@@ -34,28 +34,25 @@ def _as_regions(table: Table) -> Table:
 
 
 def _with_whole_named(table: Table, dim: str) -> Table:
-    """A first or last row that bears the state's name is known by being the sum of the others."""
+    """A row that bears the state's name is known by being the sum of the others."""
     labels, spelled = table.axes[dim], table.spellings.get(dim, {})
     if TOTAL in labels or not spelled:
         return table
-    parts = [label for label in labels if dim == REGION or not is_subtotal(label)]
-    for label in (labels[0], labels[-1]):
-        if is_county(spelled[label]) or is_region(label):
-            continue
-        if len(labels) == 1:
-            named_county = "count" in table.headings.get(dim, "").casefold() or dim == REGION
-            return table if named_county else table.relabel(dim, {label: TOTAL})
-        own = table.select(**{dim: label}).values
-        rest = table.reindex({dim: [other for other in parts if other != label]}).values
-        near = np.abs(np.nansum(rest, axis=0) - own) <= 0.002 * own
+    rows = np.nan_to_num(table.reindex({dim: labels}).values).reshape(len(labels), -1)
+    largest = int(rows.sum(axis=1).argmax())
+    label, own = labels[largest], rows[largest]
+    others = [at for at, x in enumerate(labels) if at != largest and (dim == REGION or not is_subtotal(x))]
+    rest = rows[others].sum(axis=0)
+    if len(labels) == 1:
+        is_whole = dim == AREA and "count" not in table.headings.get(dim, "").casefold()
+    else:
         # Among rows that all say `County`, the one that does not and outweighs them is the state.
-        stands_out = all(is_county(spelled[other]) for other in parts if other != label)
-        outweighs = np.nansum(own) >= 0.95 * np.nansum(rest)
-        if len(rest) > 1 and (near.mean() > 0.5 or (outweighs and (stands_out or is_total(label)))):
-            return replace(
-                table.relabel(dim, {label: TOTAL}), spellings={dim: {**spelled, TOTAL: spelled[label]}}
-            )
-    return table
+        stands_out = is_total(label) or all(is_county(spelled[labels[at]]) for at in others)
+        is_sum = (np.abs(rest - own) <= 0.002 * own)[own > 0].sum() > (own > 0).sum() / 2
+        is_whole = len(others) > 1 and (is_sum or (stands_out and own.sum() >= 0.95 * rest.sum()))
+    if not is_whole or is_county(spelled[label]) or is_region(label):
+        return table
+    return replace(table.relabel(dim, {label: TOTAL}), spellings={dim: {**spelled, TOTAL: spelled[label]}})
 
 
 def _from_order(labels: list[str], regions: list[str]) -> Membership:

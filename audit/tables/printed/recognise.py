@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from audit.tables.areas import area_names
-from audit.tables.columns import dimension_of
+from audit.tables.columns import dimension_of, labels_in
 from audit.tables.combine import ages_within, last_age, merge
 from audit.tables.labels import is_total, parse_age, parse_period, parse_sex, parse_year
+from audit.tables.layout import dimension_by_content
 from audit.tables.printed.places import sort_places
 from audit.tables.printed.subjects import ages_in, component_of, is_county, is_region, other_measure
 from audit.tables.publication import COMPONENT
@@ -38,6 +39,7 @@ class Found:
 def recognise(rows: Rows, source: str, names: Sequence[str] = ()) -> Found:
     """`names` are those of the file and the sheet, which count as titles."""
     titles = [*reversed(rows.titles), *(name.replace("_", " ") for name in names)]
+    rows = _with_time_named(rows)
     headings = [heading for heading in rows.header if not dimension_of(heading)]
     dated = rows.find(YEAR, PERIOD) is not None or any(parse_year(x) or parse_period(x) for x in headings)
     if not dated and rows.find(AREA) is not None and rows.find(REGION, "region name") is not None:
@@ -46,7 +48,7 @@ def recognise(rows: Rows, source: str, names: Sequence[str] = ()) -> Found:
     if rows.find(PERIOD) is not None and len(across) > 1:
         return _components(merge([_component(rows, heading) for heading in across]), source)
     year = None if dated else next(filter(None, map(parse_year, titles)), None)
-    if not dated and not year and not any(parse_year(row.cells[0]) for row in rows.rows):
+    if not dated and not year:
         raise NotUsedError("it has no years")
     table = replace(table_of(rows, value=_POPULATION, missing=_MISSING, counts=True), source=source)
     if PERIOD in table.dims:
@@ -61,6 +63,19 @@ def recognise(rows: Rows, source: str, names: Sequence[str] = ()) -> Found:
         if dim not in _KNOWN:
             table = _identified(table, dim, titles)
     return _populations(_with_title_labels(table, [*titles, table.headings.get(VALUE, "")]))
+
+
+def _with_time_named(rows: Rows) -> Rows:
+    """A column of periods may be headed `year`, and one of years `variable`."""
+    for at, heading in enumerate(rows.header):
+        undecided = dimension_of(heading) in (YEAR, PERIOD) or not (
+            dimension_of(heading) or labels_in(heading)
+        )
+        if undecided and (dim := dimension_by_content(rows, at)) in (YEAR, PERIOD):
+            is_only = dimension_of(heading) or rows.find(YEAR, PERIOD) is None
+            if dim and is_only and not any(parse_year(other) for other in rows.header):
+                return replace(rows, header=(*rows.header[:at], dim, *rows.header[at + 1 :]))
+    return rows
 
 
 def _membership(rows: Rows) -> list[tuple[str, str]]:
@@ -171,7 +186,7 @@ def _populations(table: Table) -> Found:
             raise NotUsedError("broad age groups are checked for the whole area only")
         if not fine and TOTAL not in table.axes[AGE]:
             return found
-        table = table.reindex({AGE: [label for label in table.axes[AGE] if label not in bands]})
+        table = table.reindex({AGE: fine + [TOTAL] * (TOTAL in table.axes[AGE])})
     found.populations, found.regions = sort_places(table)
     return found
 

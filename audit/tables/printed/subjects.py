@@ -66,17 +66,19 @@ def region_names(label: str) -> list[str]:
 
 
 def match_regions(labels: Sequence[str], onto: Sequence[str]) -> dict[str, str]:
-    """For each of `labels` that is one of `onto`, by its name or else its number, which."""
+    """For each of `labels` that is one of `onto`, by name, or by number where one has no name, which."""
     matches = {label: label for label in labels if label in onto}
-    for numbered in (False, True):
-        keys = {
-            label: {name_key(name).lstrip("0") for name in region_names(label) if name.isdigit() == numbered}
-            for label in (*labels, *onto)
-        }
-        for label in labels:
-            fitting = [other for other in onto if keys[label] & keys[other] and other not in matches.values()]
-            if len(fitting) == 1 and label not in matches:
-                matches[label] = fitting[0]
+    keys = {x: {name_key(name).lstrip("0") for name in region_names(x)} for x in (*labels, *onto)}
+    names = {x: {key for key in own if not key.isdigit()} for x, own in keys.items()}
+    for label in (label for label in labels if label not in matches):
+        fitting = [
+            other
+            for other in onto
+            if other not in matches.values()
+            and (names[label] & names[other] if names[label] and names[other] else keys[label] & keys[other])
+        ]
+        if len(fitting) == 1:
+            matches[label] = fitting[0]
     return matches
 
 
