@@ -10,7 +10,7 @@ from tests.books import make_book
 
 
 def example_book(text, **options):
-    """A formula is given as it reads in the first cell. `A1:A3 lists x, y, z` gives each cell its own entry."""
+    """A formula reads as in the first cell. `A1:A3 lists x, y, z` gives each cell its own entry."""
     book = make_book({}, **options)
     for step in text.split("; "):
         if step == "calculation is manual":

@@ -2,6 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from audit.checks.formulas.check import check_formulas
+from audit.workbook.address import Box
 from audit.workbook.model import DefinedName
 from tests.books import make_book
 from tests.formulas.examples import alarms, example_book
@@ -70,3 +71,14 @@ def test_circles_agree_with_a_search_of_all_paths(reads):
     found = alarms(make_book({"S": cells}))
     seen = any("circular-reference" in (each.rule, *each.also_seen_by) for each in found)
     assert seen == any(n in each for n, each in enumerate(reach))
+
+
+def test_one_circle_does_not_hide_another_that_it_feeds():
+    found = alarms("A1 holds =A2; A2 holds =A1*2; C5 holds =A1+C6; C6 holds =C5/2")
+    assert [each.range for each in found] == ["A1:A2", "C5:C6"]
+
+
+def test_a_circle_through_an_array_formula():
+    book = example_book("A1 holds =C1*2; A2 holds 0; C1 holds =A2+1")
+    book.sheets["S"].arrays[1, 1] = Box.parse("A1:A2")
+    assert [each.rule for each in alarms(book)] == ["circular-reference"]

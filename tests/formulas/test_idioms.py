@@ -20,7 +20,8 @@ IDIOMS = {
     "grand total of the whole table": "A1:F6 holds 5; G1:G6 holds =SUM(A1:F1); A7:F7 holds =SUM(A1:A6); "
     "G7 holds =SUM(A1:F6)",
     "ratio across a total row": "A1:C6 holds 5; E1:H6 holds 5; A7:H7 holds =SUM(A1:A6); D1:D7 holds =C1/B1",
-    "ratios have no total": "A1:H6 holds 5; D1:D6 holds =C1/B1; A7:C7 holds =SUM(A1:A6); E7:H7 holds =SUM(E1:E6)",
+    "ratios have no total": "A1:H6 holds 5; D1:D6 holds =C1/B1; "
+    "A7:C7 holds =SUM(A1:A6); E7:H7 holds =SUM(E1:E6)",
     "subtotals in a column": "A1:B11 holds 5; C1:C11 holds =A1*B1; A6:C6 holds =SUM(A1:A5)",
     "counts and shares by turns": "A1:F5 holds 5; B1:B5 holds =A1/A$6; D1:D5 holds =C1/C$6; "
     "F1:F5 holds =E1/E$6; A6:F6 holds =SUM(A1:A5)",
@@ -29,8 +30,8 @@ IDIOMS = {
     "another spelling": "A1:B9 holds 5; C1:C9 holds =A1+B1; C3 holds =+B3 + $A$3; C5 holds =SUM(A5:B5); "
     "C7 holds =(S!A7+B7)",
     "factors in another order": "A1:B9 holds 5; C1:C9 holds =A1*B1*0.5; C4 holds =50%*B4*A4",
-    "broad age groups": f"A1:A8 lists {AGES}; B1:B8 holds 5; A9:A10 lists Under 25, 25+; B9 holds =SUM(B1:B5); "
-    "B10 holds =SUM(B6:B8)",
+    "broad age groups": f"A1:A8 lists {AGES}; B1:B8 holds 5; A9:A10 lists Under 25, 25+; "
+    "B9 holds =SUM(B1:B5); B10 holds =SUM(B6:B8)",
     "a year heads the column": "B1 holds 2020; B2:B8 holds 5; B9 holds =SUM(B2:B8)",
     "running total": "A1:A9 holds 5; B1 holds =A1; B2:B9 holds =B1+A2; C1:C9 holds =SUM(A$1:A1)",
     "codes as text": 'A1:A3 lists "38001", "38003", "38005"; B1:B3 holds 5; C1 holds =VLOOKUP(A2,A1:B3,2,0)',

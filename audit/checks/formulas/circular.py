@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
+from audit.checks.formulas.layout import Typed, overlap
 from audit.checks.formulas.survey import Read, Survey
 from audit.results.findings import Finding, Rule, Severity
 from audit.words import count
@@ -35,7 +38,8 @@ _CHOOSE = frozenset(
 )
 _MOST_SHOWN = 8
 
-_Node = tuple[Sheet, Box]
+_Node = tuple[Sheet, Box, str]
+"""A block of formulas, or the reach of a reference, which many blocks may share."""
 _Circle = tuple[list[Cell], set[Cell]]
 """One way round, and all the cells that are caught up in it."""
 
@@ -72,18 +76,19 @@ def _circles(survey: Survey) -> list[list[_Circle]]:
             areas[Cell(read.home.name, *position)].append(Area(read.source.name, read.ref.box(*position)))
     circular = Graph(survey.book, areas.items()).circular(areas)
     graph = Graph(survey.book, ((cell, areas[cell]) for cell in areas if cell in circular))
-    circles: dict[frozenset[tuple[str, Formula]], list[_Circle]] = defaultdict(list)
+    circles: dict[frozenset[tuple[str, Formula | None]], list[_Circle]] = defaultdict(list)
     done: set[Cell] = set()
     for cell in areas:
         if cell in circular and cell not in done:
-            members = graph.downstream([cell], stop=done)
+            members = _caught_up(graph, cell, done)
             done |= members
             path = _shortest_circle(graph, cell)
-            kind = frozenset((each.sheet, survey.book.sheets[each.sheet].formulas[each[1:]]) for each in path)
+            kind = frozenset((each.sheet, _formula(survey, each)) for each in path)
             circles[kind].append((path, members))
     return list(circles.values())
 
 
+@lru_cache(maxsize=1024)
 def _value_refs(formula: Formula) -> set[Ref]:
     """Without those that only say where something is, as in ROW(A1)."""
     places: set[int] = set()
@@ -95,37 +100,59 @@ def _value_refs(formula: Formula) -> set[Ref]:
     return {ref for index, ref in enumerate(formula.refs) if index not in places}
 
 
-def _side(read: Read) -> int | None:
-    """Which of up, left, down and right a reference lies in, from every cell of its block."""
-    corners = [(at, read.ref.box(*at)) for at in (read.box[:2], read.box[2:])]
-    sides = [
-        (box.bottom < row, box.right < column, box.top > row, box.left > column)
-        for (row, column), box in corners
-    ]
-    return next((side for side in range(4) if all(each[side] for each in sides)), None)
+def _lead(read: Read, side: int) -> int:
+    """How far at least a reference lies up, left, down or right (`side` 0 to 3) of the cells that hold it."""
+    return min(
+        (row - box.bottom, column - box.right, box.top - row, box.left - column)[side]
+        for row, column in (read.box[:2], read.box[2:])
+        for box in [read.ref.box(row, column)]
+    )
 
 
 def _in_doubt(survey: Survey) -> list[Read]:
-    """The references between blocks that may lie on a circle."""
+    """The references that may lie on a circle. If none points down, say, none that points up can."""
+    reads = _between_loops(survey, [read for read in survey.reads if read.ref in _value_refs(read.formula)])
+    # An array formula starts above and to the left of its results, so reading down may lead up.
+    spills = any(box.size > 1 for sheet in survey.layouts for box in sheet.arrays.values())
+    for side in [*range(2 if spills else 4)] * 2:
+        if reads and all(_lead(read, side) >= 0 for read in reads):
+            reads = _between_loops(survey, [read for read in reads if _lead(read, side) == 0])
+    return reads
+
+
+def _between_loops(survey: Survey, reads: list[Read]) -> list[Read]:
+    """The references of those blocks that both follow from a loop of blocks and lead to one."""
     feeds: dict[_Node, set[_Node]] = defaultdict(set)
-    own_sides: dict[_Node, set[int | None]] = defaultdict(set)
-    reads = [read for read in survey.reads if read.ref in _value_refs(read.formula)]
+    reads_itself: dict[_Node, list[Read]] = defaultdict(list)
     blocks_in: dict[_Node, list[_Node]] = {}
     for read in reads:
-        node, reach = (read.home, read.box), (read.source, read.reach)
+        block, reach = (read.home, read.box, "block"), (read.source, read.reach, "reach")
         if reach not in blocks_in:
-            within = survey.layouts[read.source].within(read.reach)
-            blocks_in[reach] = [(read.source, box) for box, held in within if isinstance(held, Formula)]
-        for source in blocks_in[reach]:
-            if source == node:
-                own_sides[node].add(_side(read))
-            else:
-                feeds[source].add(node)
-    for node, sides in own_sides.items():
-        if None in sides or len(sides) > 1:
-            feeds[node].add(node)
+            blocks_in[reach] = [(read.source, box, "block") for box in _formula_boxes(survey, read)]
+            for source in blocks_in[reach]:
+                feeds[source].add(reach)
+        if read.source is read.home and overlap(read.box, read.reach):
+            reads_itself[block].append(read)
+            for source in set(blocks_in[reach]) - {block}:
+                feeds[source].add(block)
+        else:
+            feeds[reach].add(block)
+    for block, own in reads_itself.items():
+        if not any(all(_lead(read, side) > 0 for read in own) for side in range(4)):
+            feeds[block].add(block)
     left = _peeled(_reversed(_peeled(feeds)))
-    return [read for read in reads if (read.home, read.box) in left]
+    return [read for read in reads if (read.home, read.box, "block") in left]
+
+
+def _formula_boxes(survey: Survey, read: Read) -> Iterator[Box]:
+    """The blocks whose results a reference reads, array formulas that start elsewhere included."""
+    layout = survey.layouts[read.source]
+    for box, held in layout.within(read.reach):
+        if isinstance(held, Formula):
+            yield box
+        elif held is Typed.ARRAY:
+            starts = (at for at, filled in read.source.arrays.items() if overlap(filled, box))
+            yield from (block.box for at in starts for block in layout.within(Box(*at, *at)))
 
 
 def _reversed(edges: dict[_Node, set[_Node]]) -> dict[_Node, set[_Node]]:
@@ -150,6 +177,25 @@ def _peeled(edges: dict[_Node, set[_Node]]) -> dict[_Node, set[_Node]]:
             if not waiting[end]:
                 free.append(end)
     return left
+
+
+def _caught_up(graph: Graph, start: Cell, done: set[Cell]) -> set[Cell]:
+    """The cells that both depend on `start` and feed it."""
+    reads: dict[Cell, list[Cell]] = defaultdict(list)
+    for cell in graph.downstream([start], stop=done):
+        for reader in graph.readers(cell):
+            reads[reader].append(cell)
+    members, waiting = {start}, [start]
+    while waiting:
+        new = set(reads[waiting.pop()]) - members
+        members |= new
+        waiting += new
+    return members
+
+
+def _formula(survey: Survey, cell: Cell) -> Formula | None:
+    """None for a later cell of an array formula."""
+    return survey.book.sheets[cell.sheet].formulas.get(cell[1:])
 
 
 def _shortest_circle(graph: Graph, start: Cell) -> list[Cell]:
@@ -184,12 +230,11 @@ def _finding(survey: Survey, alike: list[_Circle]) -> Finding:
         message += f" In all, {count(total, 'cell')} depend on themselves in this way."
     severity: Severity = "error"
     if book.iterative:
-        severity, message = "note", message + " The workbook asks Excel to iterate, so this may be meant."
-    elif any(functions(book.sheets[cell.sheet].formulas[cell[1:]]) & _CHOOSE for cell in path):
-        severity, message = (
-            "warning",
-            message + " It runs through a condition or lookup, which Excel may not follow.",
-        )
+        severity = "note"
+        message += " The workbook asks Excel to iterate, so this may be meant."
+    elif any(functions(formula) & _CHOOSE for cell in path if (formula := _formula(survey, cell))):
+        severity = "warning"
+        message += " It runs through a condition or lookup, which Excel may not follow."
     where = caption(book, first)
     return CIRCULAR_REFERENCE.finding(
         message,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -12,7 +13,6 @@ from audit.results.findings import Rule, Severity
 from audit.words import count
 from audit.workbook.address import Box, Cell, Position
 from audit.workbook.formula import Formula
-from audit.workbook.graph import Graph
 from audit.workbook.model import ErrorValue, Sheet
 from audit.workbook.syntax import functions
 
@@ -79,30 +79,34 @@ def check_error_values(survey: Survey) -> Iterator[Fault]:
         for position, value in sheet.values.items()
         if isinstance(value, ErrorValue)
     }
-    graph = Graph(
-        book, ((cell, [area for area in survey.references.reads(cell) if not area.book]) for cell in errors)
-    )
-    passed_on = {
-        reader
-        for cell, error in errors.items()
-        for reader in graph.readers(cell)
-        if reader != cell and errors.get(reader) == error
-    }
+    rows: dict[tuple[str, ErrorValue], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for cell in sorted(errors):
+        rows[cell.sheet, errors[cell]][cell.column].append(cell.row)
     sources: dict[tuple[Sheet, str, bool], list[Position]] = defaultdict(list)
     for cell, error in errors.items():
-        sheet = book.sheets[cell.sheet]
-        formula = sheet.formulas.get(cell[1:])
-        if cell in passed_on or (formula and ("NA" in functions(formula) or _broken(survey, sheet, formula))):
+        sheet, position = book.sheets[cell.sheet], cell[1:]
+        formula = sheet.formulas.get(position)
+        if formula and ("NA" in functions(formula) or _broken(survey, sheet, formula)):
             continue
-        spreads = next(graph.readers(cell), None) is not None
-        sources[sheet, error.code, spreads].append(cell[1:])
+        areas = (area for area in survey.references.reads(cell) if not area.book)
+        if any(_holds_any(area.box, rows[area.sheet, error]) for area in areas):
+            continue
+        readers = (read.reader_of(position) for read in survey.readers(sheet, Box(*position, *position)))
+        sources[sheet, error.code, any(reader in errors for reader in readers)].append(position)
     for (sheet, code, spreads), positions in sources.items():
-        yield from _sources(graph, sheet, code, spreads, sorted(positions))
+        yield from _sources(sheet, code, spreads, sorted(positions))
 
 
-def _sources(
-    graph: Graph, sheet: Sheet, code: str, spreads: bool, positions: list[Position]
-) -> Iterator[Fault]:
+def _holds_any(box: Box, rows_by_column: dict[int, list[int]]) -> bool:
+    narrow = box.right - box.left < len(rows_by_column)
+    return any(
+        bisect_left(rows, box.top) < bisect_left(rows, box.bottom + 1)
+        for column in (range(box.left, box.right + 1) if narrow else rows_by_column)
+        if box.left <= column <= box.right and (rows := rows_by_column.get(column))
+    )
+
+
+def _sources(sheet: Sheet, code: str, spreads: bool, positions: list[Position]) -> Iterator[Fault]:
     def says(position: Position) -> str:
         if position not in sheet.formulas:
             return f"holds {code}."

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 from audit.checks.formulas.difference import Difference
-from audit.checks.formulas.layout import Layout
+from audit.checks.formulas.layout import STOP, Layout, Run
 from audit.checks.formulas.meaning import as_sum, is_total
-from audit.checks.formulas.pattern import SPACER, Suspect, along, totals_its_line
+from audit.checks.formulas.pattern import NEARBY_RUNS, SPACER, Suspect, along, totals_its_line
 from audit.checks.formulas.survey import Survey
 from audit.tables.labels import parse_age
 from audit.workbook.address import Position
@@ -59,13 +60,26 @@ class Setting:
         """The number of lines that it interrupts."""
         return self.suspect.box.size // self.length
 
+    @cached_property
+    def _runs(self) -> list[Run]:
+        return self._nearby(self.suspect.across)
+
+    @cached_property
+    def _crossing(self) -> list[Run]:
+        return self._nearby(not self.suspect.across)
+
+    def _nearby(self, across: bool) -> list[Run]:
+        runs = self.layout.line(*self.first, across)
+        index = bisect_left(runs, self.first[across], key=STOP)
+        return runs[max(0, index - NEARBY_RUNS) : index + NEARBY_RUNS + 1]
+
     def is_rare(self, times: int) -> bool:
         return self.suspect.support >= times * max(self.suspect.odd, self.length)
 
     @cached_property
     def model(self) -> Position:
         """The nearest cell of the line that holds the expected formula."""
-        runs = self.layout.line(*self.first, self.suspect.across)
+        runs = self._runs
         ends = (end for run in runs if run.content is self.suspect.expected for end in run[:2])
         return self.cell(min(ends, key=lambda end: abs(end - self.start)))
 
@@ -115,7 +129,7 @@ class Setting:
     def ends_the_ages(self) -> bool:
         """Whether it lies where one sex's open age group is followed at once by the other's youngest."""
         stop = self.start + self.length - 1
-        crossing = self.layout.line(*self.first, not self.suspect.across)
+        crossing = self._crossing
         lines = [
             at
             for run in crossing
@@ -146,7 +160,7 @@ class Setting:
     @property
     def recurs(self) -> bool:
         """Whether the same thing comes back along the line at even steps, as census years do."""
-        runs = self.layout.line(*self.first, self.suspect.across)
+        runs = self._runs
         starts = {run.start for run in runs if run.content is self.suspect.found}
         steps = sorted(abs(start - self.start) for start in starts - {self.start})[:2]
         return any(
@@ -159,7 +173,7 @@ class Setting:
     def is_as_usual(self) -> bool:
         """Whether its own formula fills as much of the line as the expected one."""
         cells = {id(self.suspect.found): 0, id(self.suspect.expected): 0}
-        for run in self.layout.line(*self.first, self.suspect.across):
+        for run in self._runs:
             if id(run.content) in cells:
                 cells[id(run.content)] += run.length
         return cells[id(self.suspect.found)] >= cells[id(self.suspect.expected)]
@@ -168,7 +182,7 @@ class Setting:
     def follows_its_other_line(self) -> bool:
         """A ratio that crosses a row of totals keeps to its column."""
         low, high = self.line - SPACER - 1, self.line + self.width + SPACER
-        crossing = self.layout.line(*self.first, not self.suspect.across)
+        crossing = self._crossing
         own = sum(
             run.length
             for run in crossing
@@ -214,7 +228,7 @@ class Setting:
 
     @property
     def is_one_of_many_gaps(self) -> bool:
-        runs = self.layout.line(*self.first, self.suspect.across)
+        runs = self._runs
         gaps = sum(
             one.content is other.content is self.suspect.expected and other.start - one.stop <= SPACER + 1
             for one, other in pairwise(runs)

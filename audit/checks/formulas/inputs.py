@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 
 from audit.checks.formulas.departures import WRONG_ANCHOR
 from audit.checks.formulas.faults import Fault
@@ -14,7 +15,7 @@ from audit.checks.formulas.survey import Read, Survey
 from audit.results.findings import Rule
 from audit.words import count
 from audit.workbook.address import Box, Position, a1
-from audit.workbook.formula import Edge, Formula
+from audit.workbook.formula import Edge, Formula, Ref
 from audit.workbook.model import Sheet
 from audit.workbook.syntax import functions
 
@@ -48,9 +49,17 @@ _FULL = 0.9
 
 def _operators(read: Read) -> set[str]:
     """The arithmetic signs next to a reference."""
-    found = ("", *tokens(read.formula), "")
-    near = (found[at + side] for at, token in enumerate(found) if token == read.ref for side in (-1, 1))
-    return {token for token in near if isinstance(token, str) and token in ARITHMETIC}
+    return _signs(read.formula).get(read.ref, set())
+
+
+@lru_cache(maxsize=1024)
+def _signs(formula: Formula) -> dict[Ref, set[str]]:
+    found = ("", *tokens(formula), "")
+    signs: dict[Ref, set[str]] = defaultdict(set)
+    for before, token, after in zip(found, found[1:], found[2:], strict=False):
+        if isinstance(token, Ref):
+            signs[token] |= {str(sign) for sign in (before, after) if sign in ARITHMETIC}
+    return signs
 
 
 def check_text_numbers(survey: Survey) -> Iterator[Fault]:

@@ -83,12 +83,14 @@ def _gap(setting: Setting, in_block: bool) -> Verdict:
         return None
     if setting.survey.sum_at(sheet, suspect.expected, setting.first) == 0:
         return None
-    return "warning" if is_read or (setting.in_line_of_sums and setting.reads_the_same_formulas) else None
+    if setting.in_line_of_sums and not is_read:
+        return "warning" if setting.reads_the_same_formulas else None
+    return "warning" if is_read else "note"
 
 
 def _typed(setting: Setting, in_block: bool) -> Verdict:
     suspect = setting.suspect
-    if not setting.fits:
+    if (not setting.is_rare(2) and not in_block and not setting.in_line_of_sums) or not setting.fits:
         return None
     if in_block:
         return "error"
@@ -96,7 +98,7 @@ def _typed(setting: Setting, in_block: bool) -> Verdict:
         return None
     if setting.in_line_of_sums and (gap := _gap_to_sum(setting)) is not None and gap < 0.1:
         return "note" if setting.may_be_the_base or (gap < 1e-9 and not setting.is_rare(1)) else "warning"
-    if setting.is_labelled_total or not setting.is_rare(2):
+    if not setting.is_rare(2) or setting.is_labelled_total:
         return None
     if suspect.place != "inside":
         return _at_plain_end(setting)
@@ -123,10 +125,15 @@ def _is_firm(setting: Setting) -> bool:
     return wide and setting.fits and setting.is_rare(LONG_RUN)
 
 
+def _ends_a_plain_run(setting: Setting) -> bool:
+    suspect = setting.suspect
+    return suspect.touching and setting.length == 1 and suspect.support >= LONG_RUN and not setting.steps
+
+
 def _at_plain_end(setting: Setting) -> Verdict:
     """At the end of a long run, where no open age group, base year or recursion gives a reason to differ."""
     suspect = setting.suspect
-    if not suspect.touching or setting.length > 1 or suspect.support < LONG_RUN or setting.steps:
+    if not _ends_a_plain_run(setting):
         return None
     if setting.may_be_the_base or parse_age(setting.label) or setting.is_labelled_total:
         return None
@@ -144,13 +151,17 @@ def _other_formula(setting: Setting, found: Formula, in_block: bool) -> Verdict:
         return "warning" if _fails_to_cross_foot(setting) else None
     expand = setting.survey.references.expand
     differs = first_difference(expand(name, found), expand(name, suspect.expected), suspect.box)
-    if differs is None or setting.reads_by_label(differs[1], differs[0]):
+    if differs is None:
         return None
+    position, how = differs
+    verdict: Verdict
     if in_block and setting.fits:
-        return "warning" if differs[1].change is Change.UNRELATED else "error"
-    if suspect.place == "inside" and not setting.ends_the_ages:
-        return _inside(setting, found, differs[1])
-    return _at_the_end(setting, differs[1])
+        verdict = "warning" if how.change is Change.UNRELATED else "error"
+    elif suspect.place == "inside" and not setting.ends_the_ages:
+        verdict = _inside(setting, found, how)
+    else:
+        verdict = _at_the_end(setting, how)
+    return None if verdict and setting.reads_by_label(how, position) else verdict
 
 
 def _sums_up_the_line(setting: Setting, found: Formula) -> bool:
@@ -209,6 +220,8 @@ def _at_the_end(setting: Setting, how: Difference) -> Verdict:
     if _strays_sideways(setting, how):
         return "warning"
     verdict = _at_plain_end(setting)
+    if not verdict and how.refs and setting.width == 1 and _ends_a_plain_run(setting):
+        return "note"
     return verdict and ("note" if how.change is Change.CONSTANT and setting.width == 1 else verdict)
 
 

@@ -15,6 +15,9 @@ from audit.workbook.formula import Edge, Formula, Ref
 SPACER = 2
 """The most empty cells that are taken as spacing within a table."""
 
+NEARBY_RUNS = 64
+"""How far along a line the evidence about a cell is sought."""
+
 Place = Literal["inside", "before", "after"]
 
 
@@ -120,7 +123,7 @@ def _odd_runs(runs: list[Run], across: bool) -> Iterator[_Odd]:
 def _bridges(line: list[Run], before: int, after: int, support: int, across: bool) -> bool:
     """Whether two runs of one formula belong together, with nothing between that starts another table."""
     width = line[after].start - line[before].stop - 1
-    if width > max(support, SPACER + 1) or after - before > 64:
+    if width > max(support, SPACER + 1) or after - before > NEARBY_RUNS:
         return False
     subtotals_too = totals_its_line(line[after].content, across)
     return not any(

@@ -139,7 +139,6 @@ def _extended(survey: Survey, total: _Total, end: int, step: int) -> int:
     layout, sheet = total.layout, total.layout.sheet
     held = layout.at(*total.cell(end))
     towards_total = (total.at - end) * step > 0
-    ages = _is_age(survey, total, end)
     place = end
     while (after := place + step) not in (0, total.at) and abs(after - end) <= total.stop - total.start + 1:
         content, value = layout.at(*total.cell(after)), survey.number(sheet, total.cell(after))
@@ -147,7 +146,7 @@ def _extended(survey: Survey, total: _Total, end: int, step: int) -> int:
             break
         if total.cell(after) in sheet.dates or isinstance(sheet.values.get(total.cell(after)), str):
             break
-        label = survey.labels(sheet, total.cell(after))[total.across]
+        label, ages = survey.labels(sheet, total.cell(after))[total.across], _is_age(survey, total, end)
         if TOTAL_LABEL.search(label) or (is_year(value) and not towards_total and not ages):
             break
         same_list = ages and _is_age(survey, total, after)
