@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import threading
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 from audit.workbook.address import Cell
 from audit.workbook.engines.answers import Wanted
-from audit.workbook.engines.ask import ask, time_allowed
+from audit.workbook.engines.ask import EngineName, ask, time_allowed
 from audit.workbook.engines.worker import EngineError
 from audit.workbook.formula import Formula
 from audit.workbook.model import Value, Workbook
@@ -31,6 +33,25 @@ class Calculator:
     def __init__(self, book: Workbook) -> None:
         self.book = book
         self._loaded = False
+        self._started: threading.Thread | None = None
+
+    def start(self) -> None:
+        """Begin the full recalculation now, so that it runs on another core while the caller works."""
+        baseline = self.baseline
+
+        def work() -> None:
+            with suppress(Exception):  # Whoever asks for the result meets it again.
+                _ = baseline.departures
+
+        if self._started is None:
+            self._started = threading.Thread(target=work, daemon=True)
+            self._started.start()
+
+    def judge(self, engine: EngineName) -> Verdicts:
+        """The verdicts when `engine` works out every formula."""
+        if self._started:
+            self._started.join()
+        return Judge(self.baseline).verdicts(engine)
 
     @cached_property
     def baseline(self) -> Baseline:
@@ -38,7 +59,7 @@ class Calculator:
 
     @cached_property
     def verdicts(self) -> Verdicts:
-        verdicts = Judge(self.baseline).verdicts("formualizer")
+        verdicts = self.judge("formualizer")
         self._loaded = self.baseline.loaded and not verdicts.beyond_first_engine
         return verdicts
 
@@ -74,6 +95,8 @@ class Calculator:
 
     def close(self) -> None:
         """End the engine's process now, and not when this object is dropped. Further use starts it again."""
+        if self._started:
+            self._started.join()
         if "baseline" in self.__dict__:
             self.baseline.worker.close()
         self._loaded = False

@@ -113,6 +113,17 @@ class Formula:
             [(row + offset - 1) % LAST_ROW + 1 for offset in self._rows],
         )
 
+    @property
+    def column_offsets(self) -> tuple[int, ...]:
+        """Of the columns that move when the formula is filled across."""
+        return tuple(self._columns)
+
+    def row_template(self, row: int) -> str:
+        """`text` for any cell of a row, with `%s` for the letters of each of `column_offsets`."""
+        return self._template.replace("%", "%%").format(
+            ["%s"] * len(self._columns), [(row + offset - 1) % LAST_ROW + 1 for offset in self._rows]
+        )
+
     def __eq__(self, other: object) -> bool:
         return self is other or (
             isinstance(other, Formula) and self.parts == other.parts and self.refs == other.refs

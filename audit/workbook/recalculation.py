@@ -11,7 +11,6 @@ from audit.workbook.address import Cell
 from audit.workbook.calculator import Calculator
 from audit.workbook.model import Value, Workbook
 from audit.workbook.verify.agreement import agree
-from audit.workbook.verify.judge import Judge
 from audit.workbook.verify.trials import filled
 
 
@@ -50,7 +49,7 @@ def recalculate(
     if engine not in ("formualizer", "formulas"):
         raise InputError(f"there is no engine called {engine!r}; choose formualizer or formulas")
     calculator = calculator or Calculator(book)
-    verdicts = calculator.verdicts if engine == "formualizer" else Judge(calculator.baseline).verdicts(engine)
+    verdicts = calculator.verdicts if engine == "formualizer" else calculator.judge(engine)
     stale = {}
     for cell, result in verdicts.stale.items():
         sheet = book.sheets[cell.sheet]

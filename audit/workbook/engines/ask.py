@@ -37,6 +37,7 @@ def ask(engine: EngineName, book: Workbook, wanted: Wanted, worker: Worker | Non
     formualizer keeps the workbook in `worker`, ready for edits.
     """
     worker = worker or _KEPT.worker
+    worker.start()
     seconds = time_allowed(book)
     answers: Answers
     if engine == "formualizer":

@@ -78,8 +78,12 @@ def _sheet(sheet: Sheet, strings: dict[str, int], without: Container[Formula]) -
             last_row, digits = row, str(row)
         formula = formulas.get(position)
         if formula is None:
-            if not (spilled and position in spilled):
-                add(f'<c r="{column_letters(column)}{digits}"{_constant(values[position], strings)}</v></c>')
+            if spilled and position in spilled:
+                continue
+            if type(value := values[position]) is float:
+                add(f'<c r="{column_letters(column)}{digits}"><v>{value}</v></c>')
+            else:
+                add(f'<c r="{column_letters(column)}{digits}"{_constant(value, strings)}</v></c>')
         elif (rest := shared.get(id(formula))) and not (arrays and position in arrays):
             add(f'<c r="{column_letters(column)}{digits}{rest}')
         else:

@@ -10,10 +10,7 @@ import weakref
 from contextlib import suppress
 from typing import Any
 
-_START = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from audit.workbook.engines.serve import serve; serve()"
-)
+_START = "import sys; sys.path[:] = sys.argv[1:]; from audit.workbook.engines.serve import serve; serve()"
 
 
 class EngineError(Exception):
@@ -29,10 +26,7 @@ class Worker:
     def call(self, engine: str, method: str, *arguments: object, seconds: float) -> Any:
         """Call a method of the `Engine` in the module `with_<engine>`."""
         started = time.monotonic()
-        try:
-            process = self._process or self._start()
-        except OSError as error:
-            raise EngineError(f"could not be started ({error.strerror})") from None
+        process = self.start()
         assert process.stdin and process.stdout
         try:
             module = f"{__package__}.with_{engine.lower()}"
@@ -50,17 +44,21 @@ class Worker:
             raise EngineError(f"failed ({failure})")
         return answer
 
-    def _start(self) -> subprocess.Popen[bytes]:
-        process = self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+    def start(self) -> subprocess.Popen[bytes]:
+        """Returns at once, so the process gets ready while its first question is prepared."""
+        if self._process:
+            return self._process
+        try:
+            process = self._process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START, *map(str, sys.path)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        except OSError as error:
+            raise EngineError(f"could not be started ({error.strerror})") from None
         self._stop = weakref.finalize(self, _stop, process)
-        assert process.stdin
-        pickle.dump(sys.path, process.stdin)
         return process
 
     def close(self) -> None:

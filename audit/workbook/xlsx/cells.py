@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from audit.errors import InputError
-from audit.workbook import limits
 from audit.workbook.address import LAST_COLUMN, Box, Position, parse_position, quote_sheet
 from audit.workbook.dates import serial_number
-from audit.workbook.formula import Formula, parse_formula
+from audit.workbook.formula import Formula
 from audit.workbook.model import ErrorValue, Sheet, Value
 from audit.workbook.xlsx import scan
+from audit.workbook.xlsx.filled import FormulaReader
 from audit.workbook.xlsx.package import Package, decode_text, is_true
 
 
@@ -50,13 +50,13 @@ class SheetReader:
 
     def _fill(self, sheet: Sheet, batches: Iterator[list[scan.RawCell]]) -> Sheet:
         values, formulas, positions, kinds = sheet.values, sheet.formulas, self._positions, self._kinds
-        filled = _FormulaReader(sheet, self._formulas)
-        isfinite = math.isfinite
+        filled = FormulaReader(sheet, self._formulas)
+        isfinite, read_formula = math.isfinite, filled.read
         for batch in batches:
             try:
                 for address, stated, tag, text, stored in batch:
                     position = positions[address]
-                    if tag and (formula := filled.read(position, tag, text)):
+                    if tag and (formula := read_formula(position, tag, text)):
                         formulas[position] = formula
                     kind = kinds.get(stated) or self._kind(stated)
                     if kind == "n":
@@ -103,61 +103,6 @@ def plain_value(kind: str, stored: str) -> Value:
     if kind == "b":
         return is_true(stored.strip().lower())
     return ErrorValue(stored) if kind == "e" else decode_text(stored)
-
-
-class _FormulaReader:
-    """One sheet's formulas. Most are a neighbour's filled across or down, and need no parsing."""
-
-    def __init__(self, sheet: Sheet, known: dict[Formula, Formula]) -> None:
-        self._sheet = sheet
-        self._known = known
-        self._left: Formula | None = None
-        self._above: dict[int, Formula] = {}
-        self._tags: dict[str, dict[str, str]] = {}
-        self._shared: dict[str | None, Formula] = {}
-        self._waiting: dict[Position, str | None] = {}
-
-    def read(self, position: Position, tag: str, text: str) -> Formula | None:
-        stated = self._tags.get(tag)
-        if stated is None:
-            stated = self._tags[tag] = scan.attributes(tag)
-        kind = stated.get("t")
-        if kind == "dataTable":
-            text = _data_table(stated)
-        elif not text:
-            formula = self._shared.get(stated.get("si"))
-            if formula is None and kind == "shared":
-                self._waiting[position] = stated.get("si")
-            return formula
-        row, column = position
-        text = "=" + (scan.unescape(text) if "&" in text else text)
-        formula = self._left
-        if formula is None or formula.text(row, column) != text:
-            formula = self._above.get(column)
-            if formula is None or formula.text(row, column) != text:
-                limits.check_formula(text)
-                formula = parse_formula(decode_text(text[1:]), row, column)
-                formula = self._above[column] = self._known.setdefault(formula, formula)
-            self._left = formula
-        if kind == "shared":
-            self._shared[stated.get("si", "")] = formula
-        elif kind in ("array", "dataTable"):
-            self._sheet.arrays[position] = Box.parse(stated["ref"]) if "ref" in stated else Box(*position * 2)
-        return formula
-
-    def finish(self) -> Position | None:
-        """Fill the cells that came before the formula they share. Returns one that has none."""
-        for position, number in self._waiting.items():
-            if number not in self._shared:
-                return position
-            self._sheet.formulas[position] = self._shared[number]
-        return None
-
-
-def _data_table(stated: dict[str, str]) -> str:
-    """A what-if table has no formula in the file. This is what Excel shows for it."""
-    first, second = stated.get("r1", ""), stated.get("r2", "")
-    return f"TABLE({first},{second})" if second or is_true(stated.get("dtr")) else f"TABLE(,{first})"
 
 
 def _laid_out(sheet: Sheet, layout: scan.Layout) -> Sheet:
