@@ -8,6 +8,7 @@ import numpy as np
 
 from audit.checks.plausibility import rules
 from audit.checks.replication.end_to_end import Replication
+from audit.checks.replication.figures import Figures
 from audit.checks.replication.ledger import Laid, lay
 from audit.checks.replication.places import joined, location, who
 from audit.demography.cohort import Array, survive
@@ -28,6 +29,14 @@ class _People:
     years: Mapping[int, Laid]
     """The workbook's populations, and the replicated ones for years that it lacks."""
 
+    def _from_wild_rates(self, figures: Figures) -> Mask:
+        limits, rate = self.replication.projection.mapping.limits, figures["migration_rate"]
+        most_births = limits.most_fertility * self.replication.method.step_years
+        newborns = ((figures["fertility"] < 0) | (figures["fertility"] > most_births)).any(axis=-1)
+        survivors = ((figures["survival"] < 0) | (figures["survival"] > 1)).astype(np.float64)
+        grown = survive(survivors, np.ones(1), survivors[..., 0] + newborns) > 0
+        return grown | (rate < limits.migration_rate[0]) | (rate > limits.migration_rate[1])
+
     def reported(self, year: int) -> Mask:
         """The cells of a year that a departure from the method, or a wild rate, already accounts for."""
         cells = np.zeros(self.years[year].values.shape, bool)
@@ -38,10 +47,7 @@ class _People:
                     cells |= (
                         part.cells if by_age else part.cells.any(axis=(-2, -1), keepdims=True) & _first(cells)
                     )
-            rate, survival = walk.figures["migration_rate"], walk.figures["survival"]
-            low, high = self.replication.projection.mapping.limits.migration_rate
-            impossible = ((survival < 0) | (survival > 1)).astype(np.float64)
-            cells |= (rate < low) | (rate > high) | (survive(impossible, np.ones(1), impossible[..., 0]) > 0)
+            cells |= self._from_wild_rates(walk.figures)
         return cells
 
     @cached_property
