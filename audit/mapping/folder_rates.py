@@ -65,6 +65,7 @@ class RateReader:
         """One for each period, with zero for what is not given."""
         axes = {**self.axes, PERIOD: tuple(self.periods)}
         values = np.full([len(labels) for labels in axes.values()], np.nan)
+        undated = False
         for rows, heading in found:
             table, others = self._read(rows, heading, counts=True)
             if others:
@@ -78,13 +79,14 @@ class RateReader:
             if PERIOD not in table.axes:
                 named = parse_period(f"{rows.page.sheet} {heading} {rows.page.path.stem}".replace("_", "-"))
                 table = with_dimension(table, PERIOD, named or self.periods[0])
+                undated |= not named
             if unknown := [period for period in table.axes[PERIOD] if period not in self.periods]:
                 raise rows.error(f"{unknown[0]} is not one of the periods {listing(self.periods)}")
             own = table.reindex(axes).values
             if (~np.isnan(own) & ~np.isnan(values)).any():
                 raise rows.error("another table in the folder adjusts the same figures; keep one")
             values = np.where(np.isnan(own), values, own)
-        self._note_absent(np.isnan(values))
+        self._note_absent(np.isnan(values), undated)
         source = listing([rows.page.path.name for rows, _ in found])
         whole = Table(axes, np.nan_to_num(values), source)
         return [Block("adjustments", whole.select(period=period)) for period in self.periods]
@@ -144,7 +146,7 @@ class RateReader:
         ]
         return self.axes[AGE][wanted[0] : wanted[-1] + 1]
 
-    def _note_absent(self, absent: np.ndarray) -> None:
+    def _note_absent(self, absent: np.ndarray, undated: bool) -> None:
         whole = np.asarray(absent.all(axis=(0, 2)))
         periods = [
             period for period, none in zip(self.periods, np.all(whole, axis=0).tolist(), strict=True) if none
@@ -156,8 +158,6 @@ class RateReader:
         if scattered := int((absent & ~whole[None, :, None, :]).sum()):
             parts.append(count(scattered, "other cell"))
         if parts:
-            why = (
-                f"None are given for {listing(parts, 8)}, so they are taken as zero. Adjustments with no "
-                f"'period' column belong to {self.periods[0]}."
-            )
+            why = f"None are given for {listing(parts, 8)}, so they are taken as zero."
+            why += f" Those with no 'period' column belong to {self.periods[0]}." if undated else ""
             self.notes.append(NotChecked("Adjustments that the folder lacks", why))

@@ -138,7 +138,7 @@ def _target(actual: Series, days: Mapping[str, date], first: date, last: date, y
         wanted = f"for {year} " if year else ""
         raise InputError(
             f"there is no figure {wanted}after {first} and up to {last}, which the projection spans; "
-            f"the years are {listing(list(days), 12)}",
+            f"the file runs from {min(days.values())} to {max(days.values())}",
             actual.path,
         )
     return max(usable)

@@ -51,10 +51,10 @@ def read_series(path: Path, areas: Collection[str] = (), year: int | None = None
 
     `areas` pick a state from a file of several. `year` is that of a table that does not give one.
     """
-    if is_inputs_folder(path):
-        return Series(path, _levels(project(path).population, path))
     if (path / "population.csv").is_file() and (path / "components.csv").is_file():
         return replace(read_series(path / "population.csv"), path=path)
+    if is_inputs_folder(path):
+        return Series(path, _levels(project(path).population, path))
     several_sheets = path.suffix.lower() in EXCEL_SUFFIXES and len(read_pages(path)) > 1
     if several_sheets and (table := _workbook_population(path)):
         return Series(path, _levels(table, path))
@@ -100,6 +100,7 @@ def _levels(table: Table, path: Path) -> dict[tuple[str, ...], Table]:
     table = table.sum(*(dim for dim, labels in table.axes.items() if dim == SEX or labels == (TOTAL,)))
     if AREA in table.axes and (whole := sum_of_the_others(table)):
         table = table.reindex({AREA: [area for area in table.axes[AREA] if area != whole]})
+    table = replace(table, source=table.source or path.name)
     return {
         dims: table.sum(*set(table.dims) - {*dims, YEAR}).reindex({dim: table.axes[dim] for dim in dims})
         for dims in _LEVELS

@@ -101,11 +101,11 @@ def fertility_candidates(
         weights, origin = Weights(*stated.weights), "stated"
     else:
         own = under_areas(
-            Table({AREA: parts.areas, AGE: parts.ages}, parts.own), held.axes.get(AREA, ()), codes
+            Table({AREA: parts.areas, AGE: parts.ages}, parts.own, parts.path.name),
+            held.axes.get(AREA, ()),
+            codes,
         )
         rates = _under(held, own) / years
-        if np.isnan(rates).all():
-            raise InputError(f"{births.page.path.name} has none of the counties")
         weights, origin = fit_weights(rates, parts.own, parts.state, parts.national), "fitted"
     rebuilt = under_areas(blended(parts, weights, years).table, held.axes.get(AREA, ()), codes)
     shares = "/".join(f"{round(weight, 3):g}" for weight in weights)

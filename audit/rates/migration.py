@@ -23,7 +23,7 @@ from audit.tables.align import (
     under_areas,
 )
 from audit.tables.census import read_populations
-from audit.tables.kinds import kinds_in, table_files
+from audit.tables.kinds import kind_named, kinds_in, table_files
 from audit.tables.read import table_of
 from audit.tables.rows import read_rows
 from audit.tables.table import AGE, AREA, PERIOD, SEX, SEXES, VALUE, YEAR, Table
@@ -99,8 +99,8 @@ def rates_from(series: Sequence[tuple[str, Table]], survival: Table, method: Res
     notes = [
         f"Migration rates are net migrants per expected survivor, by the {method} method and the age at the "
         f"end, averaged over {listing(periods)}. Survival comes from {survival.source}.",
-        f"Ages {axes[AGE][0]} were not alive at the start, so their rate is an estimate: half the rate of "
-        "the women aged 15-44, with whom they move.",
+        f"The youngest ({axes[AGE][0]}) were not alive at the start, so their rate is an estimate: about "
+        "half that of the women aged 15-44, with whom they move.",
     ]
     if empty := int((~known).sum()):
         notes.append(
@@ -139,6 +139,8 @@ def _year_labels(
 
 def _survival(paths: Sequence[StrPath], people: Table, step_years: int) -> Table:
     files = table_files(paths)
+    if len(files) > 1 and not printed_life_tables(files):
+        files = [file for file in files if kind_named(file.stem) == "survival"]
     if len(files) != 1 or printed_life_tables(files):
         open_age = age_groups(people.axes[AGE])[-1].first
         return survival_rates(*paths, step_years=step_years, open_age=open_age).table

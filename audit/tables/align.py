@@ -69,10 +69,18 @@ def without_groupings(table: Table) -> Table:
 
 
 def under_areas(table: Table, areas: Sequence[str], codes: Mapping[str, str] | None = None) -> Table:
-    """The table with its areas spelled as in `areas`, where they are among them."""
+    """The table with its areas spelled as in `areas`, where they are among them.
+
+    If only a few are, they are namesakes in another state, and the table is refused.
+    """
     if AREA not in table.axes:
         return table
     matches = match_areas(table.axes[AREA], areas, codes={**table.codes, **(codes or {})})
+    if 2 * len(matches) < min(len(areas), len(table.axes[AREA])):
+        few = f"only {len(matches)}" if matches else "none"
+        raise InputError(
+            f"{few} of its areas ({listing(table.axes[AREA], 4)}) are among {listing(areas, 4)}", table.source
+        )
     return replace(table, axes={**table.axes, AREA: tuple(matches.get(x, x) for x in table.axes[AREA])})
 
 

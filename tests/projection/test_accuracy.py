@@ -101,3 +101,9 @@ def test_published_counties_against_the_july_2023_estimates(shared):
         assert astuple(scores[name])[:4] == pytest.approx(
             (53, abs(errors).mean(), np.median(abs(errors)), errors.mean())
         )
+
+
+def test_namesakes_in_another_state_are_not_scored(write):
+    ours = write("p.csv", "county,2020,2030\nGrant,1,1\nCass,1,1\nWard,1,1\n")
+    with pytest.raises(InputError, match="only 1 of its areas"):
+        accuracy(ours, write("e.csv", "county,2025\nGrant,5\nTulsa,5\nAdair,5\n"))
