@@ -31,16 +31,7 @@ class Layout:
 
 
 def find_layout(rows: Rows, value: Sequence[str], dims: Collection[str] | None) -> Layout:
-    free = [
-        at
-        for at, heading in enumerate(rows.header)
-        if not holds_notes(heading)
-        and (
-            heading
-            or any(not is_number(row.cells[at]) for row in rows.rows)
-            or dimension_by_content(rows, at)
-        )
-    ]
+    free = [at for at in range(len(rows.header)) if not _is_aside(rows, at)]
     unnamed = [at for at in free if not dimension_of(rows.header[at])]
     figures = _figure_columns(rows, unnamed, value)
     wide = any(figures.values())
@@ -51,6 +42,8 @@ def find_layout(rows: Rows, value: Sequence[str], dims: Collection[str] | None) 
         if dim is None and _is_numeric(rows, at) and not dimension_by_content(rows, at):
             is_key = wide and at < min(figures) and not labels_in(heading)
             if not (is_key or heading_key(rows.header[min(figures)]) == VALUE):
+                continue
+            if _is_second_measure(rows, at, labels.values()):
                 continue
         if dim is None and not heading_key(heading):
             dim = dimension_by_content(rows, at)
@@ -115,6 +108,19 @@ def _across(rows: Rows, unnamed: list[int], down: Collection[str | None]) -> dic
 def _is_numeric(rows: Rows, column: int) -> bool:
     filled = [row.cells[column] for row in rows.rows[:300] if row.cells[column]]
     return bool(filled) and sum(map(is_number, filled)) * 3 >= len(filled)
+
+
+def _is_aside(rows: Rows, column: int) -> bool:
+    """Notes, or the numbers that a script gave to the rows."""
+    if rows.header[column]:
+        return holds_notes(rows.header[column])
+    return all(is_number(row.cells[column]) for row in rows.rows) and not dimension_by_content(rows, column)
+
+
+def _is_second_measure(rows: Rows, column: int, labels: Collection[int]) -> bool:
+    """Numbers such as a margin of error: they vary, and are not needed to tell rows apart."""
+    told_apart = len({tuple(row.cells[at] for at in labels) for row in rows.rows}) == len(rows.rows)
+    return told_apart and 2 * len({row.cells[column] for row in rows.rows}) > len(rows.rows)
 
 
 def _is_row_number(rows: Rows, column: int) -> bool:

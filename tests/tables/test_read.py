@@ -48,6 +48,7 @@ def write_book(path, sheets):
         "county;2020;2025\nCass;184 525,0;945,0\nDoña Ana;2 200,0;\u22125 526,0\n",
         "Year,Cass County,Doña Ana County\n2020,184525,2200\n2025,945,-5526\n",
         "County_Name,YEAR,Pop,Note\nCass,2020,184525,a\nCASS,2025,945,\nDoña Ana,2020,2200,\n,2025,-5526,b\n",
+        "county,year,value,moe\nCass,2020,184525,9\nCass,2025,945,8\nDoña Ana,2020,2200,7\n,2025,-5526,6\n",
         ",county,2020,2025\n0,Cass,184525,945\n1,Doña Ana,2200,-5526\n",
         "county,2020,2025\nCass,184525,945\ncounty,2020,2025\nDoña Ana,2200,-5526\n",
         "fips,county,2020,2025\n38017,Cass,184525,945\n35013,Doña Ana,2200,-5526\n",
@@ -98,6 +99,11 @@ def test_the_files_own_words_are_remembered(read):
     assert table.headings == {"area": "County Name", "race": "Race", "value": "Persons"}
     assert table.spellings["area"] == {"Cass": "Cass County"}
     assert table.codes == {"Cass": "38017"}
+
+
+def test_a_column_of_numbers_that_groups_the_rows_is_a_dimension(read):
+    assert read("county,district,value\nAsh,1,5\nElm,1,6\nFir,2,7\nOak,2,8\n").dims == ("area", "district")
+    assert read("value,district\n5,1\n6,2\n").axes == {"district": ("1", "2")}
 
 
 def test_a_code_gets_back_the_zero_that_excel_dropped(read):
