@@ -15,7 +15,7 @@ from audit.workbook.engines.worker import EngineError
 from audit.workbook.formula import Formula
 from audit.workbook.model import Value, Workbook
 from audit.workbook.verify.agreement import agree
-from audit.workbook.verify.baseline import Baseline, holding
+from audit.workbook.verify.baseline import Baseline, holding, unspilled
 from audit.workbook.verify.judge import Judge, Verdicts, is_unsure
 from audit.workbook.verify.trust import Trust
 
@@ -119,7 +119,7 @@ class Calculator:
 
     @cached_property
     def _held(self) -> Workbook:
-        return holding(self.baseline.book, [*self.baseline.unrepeatable, *self._trust.held])
+        return unspilled(holding(self.baseline.book, [*self.baseline.unrepeatable, *self._trust.held]))
 
     def _calculate(self, edits: Edits, cells: Iterable[Cell]) -> dict[Cell, Value | None] | None:
         wanted: Wanted = defaultdict(list)

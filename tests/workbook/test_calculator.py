@@ -94,3 +94,18 @@ def test_it_works_again_after_closing(calculator):
 
 def test_an_edit_on_a_sheet_that_is_not_there(calculator):
     assert calculator.what_if({Cell("Gone", 1, 1): 1.0}, [at("C1")]) == [None]
+
+
+@pytest.mark.parametrize("rows", [3, 300])
+def test_an_array_formula_follows_its_inputs_and_cannot_be_edited_in_part(rows):
+    cells = {
+        f"{column}{row}": row * factor
+        for row in range(1, rows + 1)
+        for column, factor in [("A", 1), ("B", 2)]
+    }
+    book = make_book({"S": cells | {"B1": (f"=A1:A{rows}*2", 2), "C1": ("=B3+1", 7)}})
+    book.sheets["S"].arrays[1, 2] = Box(1, 2, rows, 2)
+    calculator = Calculator(book)
+    calculator.start()
+    assert what_if(calculator, {"A3": 10.0}, "B3", "C1") == [20, 21]
+    assert what_if(calculator, {"B2": 10.0}, "C1") == [None]

@@ -10,7 +10,7 @@ from audit.workbook.address import LAST_COLUMN, LAST_ROW, Box, Cell, Position
 from audit.workbook.engines.answers import Wanted
 from audit.workbook.engines.ask import ask
 from audit.workbook.engines.worker import EngineError, Worker
-from audit.workbook.formula import Formula
+from audit.workbook.formula import Formula, parse_formula
 from audit.workbook.graph import Graph
 from audit.workbook.model import Value, Workbook
 from audit.workbook.references import Area, References, is_dynamic
@@ -22,6 +22,7 @@ from audit.workbook.verify.plain import Restater
 from audit.workbook.verify.trials import filled
 
 _WHOLE_SHEET = Box(1, 1, LAST_ROW, LAST_COLUMN)
+_SMALL_ARRAY = 200
 
 
 class Baseline:
@@ -62,7 +63,7 @@ class Baseline:
         if not any(wanted.values()):
             return {}
         try:
-            answers = ask("formualizer", book, wanted, self.worker)
+            answers = ask("formualizer", unspilled(book), wanted, self.worker)
         except EngineError as error:
             self.failure = f"formualizer {error}"
             return dict.fromkeys(cell for cell, _ in formula_cells(book))
@@ -120,4 +121,24 @@ def holding(book: Workbook, cells: Iterable[Cell]) -> Workbook:
         if sheets[name] is book.sheets[name]:
             sheets[name] = replace(sheets[name], formulas=dict(sheets[name].formulas))
         sheets[name].formulas.pop((row, column), None)
+    return replace(book, sheets=sheets)
+
+
+def unspilled(book: Workbook) -> Workbook:
+    """With a formula for each cell of a small array. formualizer starts over whenever an array spills."""
+    sheets = dict(book.sheets)
+    for name, sheet in book.sheets.items():
+        small = {
+            at: box
+            for at, box in sheet.arrays.items()
+            if 1 < box.size <= _SMALL_ARRAY and at in sheet.formulas
+        }
+        if small:
+            arrays = {at: box for at, box in sheet.arrays.items() if at not in small}
+            sheets[name] = replace(sheet, formulas=dict(sheet.formulas), arrays=arrays)
+        for first, box in small.items():
+            text = sheet.formulas[first].text(*first)[1:]
+            for row, column in box.positions():
+                one = f"INDEX({text},{row - box.top + 1},{column - box.left + 1})"
+                sheets[name].formulas[row, column] = parse_formula(one, row, column)
     return replace(book, sheets=sheets)
