@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,7 +26,6 @@ from audit.words import listing
 from audit.workbook.load import load_workbook
 from audit.workbook.model import Workbook
 
-_STEPS = {"survival", "natural_growth"}
 _MOST_STUBS = 12
 
 
@@ -66,7 +65,7 @@ def draft_for(book: Workbook) -> Draft:
     blocks = draft_blocks(guesses, found, base)
     if not any(spec.mapped_role == "population" for spec in blocks):
         blocks = {}
-    elif not _STEPS & {spec.role for spec in blocks}:
+    elif not _has_steps(blocks):
         blocks = {spec: own for spec, own in blocks.items() if spec.mapped_role == "population"}
     keys = _settings(book, found, base, blocks)
     trial = Context(book, MappingFile.model_validate(keys | {"block": list(blocks)}))
@@ -92,13 +91,18 @@ def draft_for(book: Workbook) -> Draft:
     return Draft(sealed([*head, "", *body]), _matched(projection), tuple(unsure), projection)
 
 
+def _has_steps(blocks: Iterable[BlockSpec]) -> bool:
+    roles = {spec.role for spec in blocks}
+    return "natural_growth" in roles or {"survival", "fertility"} <= roles
+
+
 def _settings(
     book: Workbook, found: Survey, base: int | None, blocks: Mapping[BlockSpec, object]
 ) -> dict[str, Any]:
     keys = {
         "version": VERSION,
         "title": book.name,
-        "purpose": "projection" if _STEPS & {spec.role for spec in blocks} else "results",
+        "purpose": "projection" if _has_steps(blocks) else "results",
         "base_year": base,
         "open_age": min(max(found.open_age, 20), 130),
         "method": {"step_years": found.step_years},
@@ -171,7 +175,7 @@ def _about_method(fitted: Mapping[str, Any], multipliers: Mapping[str, float]) -
     doubts = []
     if names := [*fitted, *(["the multipliers"] if multipliers else [])]:
         doubts.append(
-            f"Fitted to the workbook: {listing(names)}. Check them against the written method, because a "
+            f"Fitted to the workbook: {listing(names)}. Check against the written method, because a "
             "wrong value that the workbook uses throughout would pass."
         )
     if left := [key for key in ("male_share", "mothers", "fertility") if key not in fitted]:

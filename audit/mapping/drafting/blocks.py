@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from pydantic import ValidationError
@@ -19,15 +20,13 @@ from audit.mapping.schema import BlockSpec
 from audit.tables.labels import is_total
 from audit.workbook.address import a1
 
-_FLOWS = ("natural_growth", "migration", "adjustments")
-
 
 def base_year(guesses: Sequence[Guess], step: int) -> int | None:
     """The last counted year before the projected ones."""
     dated = [guess for guess in guesses if guess.time]
     years = sorted({guess.time for guess in dated if guess.role == "population" and guess.time})
     typed = {guess.time for guess in dated if guess.role == "population" and guess.formula is None}
-    starts = [guess.time for guess in dated if guess.role in _FLOWS and guess.time]
+    starts = [guess.time for guess in dated if guess.role == "natural_growth" and guess.time]
     base = min(starts or years, default=None)
     while base and base + step in typed and not typed >= set(years):
         base += step
@@ -42,6 +41,7 @@ def draft_blocks(guesses: Sequence[Guess], survey: Survey, base: int | None) -> 
     area_sheets = [guess.panel.page.name for guess in guesses if guess.layout == "sheets"]
     area_pattern = _area_pattern(area_sheets, survey)
     groups: dict[tuple[object, ...], tuple[dict[str, Any], list[Guess]]] = {}
+    guesses = _undated(guesses, base)
     by_period = {guess.role for guess in guesses if guess.time and not _is_copy(guess) and guess.heading}
     for guess in sorted(guesses, key=_is_copy):
         if guess.time is None and guess.role in by_period:
@@ -53,10 +53,23 @@ def draft_blocks(guesses: Sequence[Guess], survey: Survey, base: int | None) -> 
             groups.setdefault(same, (keys, []))[1].append(guess)
     order = ["base_population", *list(ROLE_NAMES)[1:], "population"]
     blocks = {}
+    usual = next((_hints(own, survey) for _, own in groups.values() if own[0].role == "population"), {})
     for keys, own in groups.values():
+        hints = _hints(own, survey) or (usual if own[0].role == "adjustments" else {})
         with suppress(ValidationError):  # Its tables are then listed as not used.
-            blocks[BlockSpec.model_validate(keys | _hints(own, survey))] = own
+            blocks[BlockSpec.model_validate(keys | hints)] = own
     return dict(sorted(blocks.items(), key=lambda item: order.index(item[0].role)))
+
+
+def _undated(guesses: Sequence[Guess], base: int | None) -> list[Guess]:
+    """Rates that end with the base year's are past ones, and the base year's serve every period."""
+    later = {guess.role for guess in guesses if not base or (guess.time or 0) > base}
+    return [
+        replace(guess, time=None, time_is_written=False) if is_past else guess
+        for guess in guesses
+        if not (is_past := guess.role in RATES - later and bool(years_in(guess.heading)))
+        or guess.time == base
+    ]
 
 
 def _is_copy(guess: Guess) -> bool:
@@ -70,7 +83,9 @@ def _keys(
     role, step = guess.role, survey.step_years
     if role is None or (guess.time is None and role not in RATES):
         return []
-    sheet = area_pattern if guess.layout == "sheets" else as_pattern(guess.panel.page.name, role, step)
+    name = guess.panel.page.name
+    sheet = as_pattern(name, role, step, dated=guess.time_is_written and not years_in(guess.heading))
+    sheet = area_pattern if guess.layout == "sheets" else sheet
     keys: dict[str, Any] = {"role": role, "sheet": sheet, "areas": guess.layout}
     if role == "population" and guess.time == base and guess.layout in ("columns", "rows"):
         keys["role"] = "base_population"
@@ -80,7 +95,7 @@ def _keys(
     if guess.title and ((shares_sheet and not guess.heading) or title_gives_time):
         title = as_pattern(guess.title, role, step)
         keys["title"] = title if role in ABOUT_MOTHERS else survey.without_labels(title)
-    if column := survey.without_labels(as_pattern(guess.heading, role, step)):
+    if column := survey.without_labels(as_pattern(guess.heading, role, step, dated=bool(guess.time))):
         keys["column"] = column
     keys = {key: value for key, value in keys.items() if tokens(value)}
     keys.setdefault("sheet", "{area}")
@@ -88,6 +103,8 @@ def _keys(
         keys |= (
             {"year": guess.time} if role == "population" else {"period": f"{guess.time}-{guess.time + step}"}
         )
+    if role == "adjustments":
+        keys["if_missing"] = "zero"
     if role in ABOUT_MOTHERS - RATES:
         keys["optional"] = True
     rows = _rows_of_births(guess) if role == "births_by_mother" and not guess.heading else []

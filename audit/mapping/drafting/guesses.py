@@ -10,7 +10,7 @@ import numpy as np
 from audit.demography.cohort import Array
 from audit.mapping.drafting.survey import Layout, Survey
 from audit.mapping.drafting.vocabulary import at_start, role_named, years_in
-from audit.mapping.locate.page import Panel
+from audit.mapping.locate.panel import Panel
 from audit.mapping.mapped import ABOUT_MOTHERS, Role
 from audit.workbook.formula import Formula
 from audit.workbook.model import Workbook
@@ -95,7 +95,10 @@ def _from_labels(guess: Guess, survey: Survey) -> None:
 
 def _date(guess: Guess, role: Role, step: int) -> None:
     panel = guess.panel
-    for text in (guess.heading, panel.page.name, *panel.titles):
+    first = panel.page.panels[0]
+    years_across = {years_in(first.heading(column)) for column in first.columns[:12]} - {()}
+    sheet = panel.page.name if len(years_across) < 2 else ""  # Else its year is that of a version.
+    for text in (guess.heading, sheet, *panel.titles):
         years = years_in(text)
         if len(years) == 1 or (len(years) == 2 and years[1] - years[0] == step):
             before = 0 if role == "population" or (len(years) == 1 and at_start(role)) else step
@@ -111,6 +114,8 @@ def _roles_that_fit(values: Array, spans_life: bool) -> tuple[Role, ...]:
     flows: tuple[Role, ...] = ("adjustments", "migration")
     if not known.size:
         return (*women, *flows, "fertility", "survival", "migration_rate", "natural_growth", "population")
+    if known.all() and np.ptp(known) == 0:  # Such as the width of each group.
+        return ()
     low, typical, high = np.percentile(known, [10, 50, 90])
     if not spans_life:
         return ("fertility",) if 0 <= low < high / 2 and high < 2 else women if high >= 2 else ()

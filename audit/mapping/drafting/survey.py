@@ -12,7 +12,8 @@ import numpy as np
 
 from audit.mapping.drafting.vocabulary import role_named, years_in
 from audit.mapping.locate.context import Context
-from audit.mapping.locate.page import Page, Panel
+from audit.mapping.locate.page import Page
+from audit.mapping.locate.panel import Panel
 from audit.mapping.locate.pieces import sex_in
 from audit.mapping.locate.roster import WHOLE, Roster
 from audit.mapping.patterns import tokens

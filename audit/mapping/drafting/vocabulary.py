@@ -45,9 +45,9 @@ def years_in(text: str) -> tuple[int, ...]:
     return tuple(map(int, period.split("-") if period else _YEAR.findall(text)))
 
 
-def as_pattern(text: str, role: Role, step: int) -> str:
-    """`Fer 2020 - 25` as `Fer {start}-{end}`, and `2025 Pro` as `{year} Pro`."""
-    text, years = " ".join(text.replace("{", "(").replace("}", ")").split()), years_in(text)
+def as_pattern(text: str, role: Role, step: int, *, dated: bool = True) -> str:
+    """`Fer 2020 - 25` as `Fer {start}-{end}`, and `2025 Pro` as `{year} Pro`. Unless `dated`, years stay."""
+    text, years = " ".join(text.replace("{", "(").replace("}", ")").split()), years_in(text) if dated else ()
     if len(years) == 2 and years[1] - years[0] == step:
         return _PERIOD.sub("{start}-{end}", text, count=1)
     if len(years) != 1:

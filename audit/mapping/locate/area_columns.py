@@ -9,7 +9,8 @@ from itertools import groupby
 import numpy as np
 
 from audit.mapping.locate.context import Context, named
-from audit.mapping.locate.page import Page, Panel
+from audit.mapping.locate.page import Page
+from audit.mapping.locate.panel import Panel
 from audit.mapping.locate.roster import WHOLE, Roster
 from audit.tables.labels import is_plain_total
 from audit.words import listing

@@ -11,7 +11,7 @@ import numpy as np
 from audit.mapping.locate import omissions
 from audit.mapping.locate.assemble import assemble
 from audit.mapping.locate.context import Context, named
-from audit.mapping.locate.pieces import Piece
+from audit.mapping.locate.pieces import BOTH, Piece
 from audit.mapping.locate.rivals import without_rivals
 from audit.mapping.locate.search import Candidates, search
 from audit.mapping.locate.workings import borne_out
@@ -120,6 +120,10 @@ class _Binder:
             context.panels_used.add(piece.panel)
             context.blocks_used.add(piece.spec)
             ladder, sheet = piece.panel.ladder, named(piece.page.name)
+            if piece.sex_by_order and piece.sex != BOTH:
+                context.assume(
+                    "Titles do not tell the sexes apart on {}, so males were taken to come first.", sheet
+                )
             if ladder.read_by == "position":
                 context.assume("An age label could not be read on {}, so its neighbours settled it.", sheet)
             if ladder.read_by == "numbers":

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from audit.mapping.locate.page import Page, Panel
+from audit.mapping.locate.page import Page
+from audit.mapping.locate.panel import Panel
 from audit.mapping.locate.readers import Readers
 from audit.mapping.schema import BlockSpec, MappingFile
 from audit.results.findings import NotChecked

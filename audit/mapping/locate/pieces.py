@@ -9,7 +9,8 @@ from functools import lru_cache
 from audit.demography.cohort import Array
 from audit.mapping.locate.area_columns import area_columns
 from audit.mapping.locate.context import Context
-from audit.mapping.locate.page import Page, Panel
+from audit.mapping.locate.page import Page
+from audit.mapping.locate.panel import Panel
 from audit.mapping.locate.roster import WHOLE, Roster
 from audit.mapping.mapped import ABOUT_MOTHERS, RATES
 from audit.mapping.patterns import LONGER, YEAR_SLOTS, Match, best_match, holds_phrase, slots, tokens
@@ -37,6 +38,7 @@ class Piece:
     members: tuple[str, ...]
     title_fit: int
     heading_fit: int
+    sex_by_order: bool = False
 
     def __str__(self) -> str:
         return self.page.place(self.rows, self.own_columns)
@@ -86,19 +88,14 @@ class PieceFinder:
             if not across and spec.mapped_role not in RATES:
                 return []
         found: list[Piece] = []
-        headed: dict[int, Panel] = {}
         for panel in self.panels(spec, page):
             if spec.areas == "titles":
                 area = self._roster.find_in([*panel.titles, *panel.shared_titles]) or area
             if panel in across:
                 found += self._labelled(spec, panel, sheet, dict(across[panel].items()), "")
             elif not across and (area is not None or spec.areas != "titles"):
-                if not any(map(panel.heading, panel.columns[1:] or panel.columns)):
-                    source = headed.get(panel.ladder.column, panel)  # It shares those of the table above.
-                else:
-                    source = headed[panel.ladder.column] = panel
                 for column in self._single_columns(spec, panel):
-                    found += self._labelled(spec, panel, sheet, {area: column}, source.heading(column))
+                    found += self._labelled(spec, panel, sheet, {area: column}, panel.heading(column))
         return found
 
     def _single_columns(self, spec: BlockSpec, panel: Panel) -> tuple[int, ...]:

@@ -63,15 +63,15 @@ def _choose(context: Context, rivals: list[Piece]) -> Piece | None:
     if not rivals:
         return None
     everyone = rivals
-    reason = "its figures look right" if spec.title and not spec.optional else ""
+    reason = "the size of the figures" if spec.title and not spec.optional else ""
     tests: list[tuple[str, Callable[[list[Piece]], Sequence[float]]]] = [
-        ("its figures look right", lambda left: [-plausibility(context, piece) for piece in left]),
+        ("the size of the figures", lambda left: [-plausibility(context, piece) for piece in left]),
         ("", lambda left: [0 if spec.at else piece.heading_fit for piece in left]),
-        ("formulas use it", lambda left: [not _is_used(context, piece, left) for piece in left]),
+        ("what formulas use", lambda left: [not _is_used(context, piece, left) for piece in left]),
         ("", lambda left: [piece.title_fit for piece in left]),
-        ("it is headed by the base year", lambda left: [not _has_base_year(context, p) for p in left]),
-        ("it is where the mapping expects it", _far_from_hint),
-        ("their figures are the same", _first_if_alike),
+        ("the base year in the heading", lambda left: [not _has_base_year(context, p) for p in left]),
+        ("the place that the mapping expects", _far_from_hint),
+        ("order, as the figures are the same", _first_if_alike),
     ]
     for why, test in tests:
         scores = test(rivals) if len(rivals) > 1 else [0]
@@ -87,7 +87,7 @@ def _choose(context: Context, rivals: list[Piece]) -> Piece | None:
     by_labels = all(_label_fit(piece) < _label_fit(other) for other in everyone if other is not piece)
     if reason and piece.sex != BOTH and not (by_labels and _label_fit(piece) < (UNTITLED, UNTITLED)):
         context.assume(
-            f"Labels did not single out the {name}. The choice fell on {{}}, as {reason}.", str(piece)
+            f"Labels did not single out the {name}. The choice of {{}} went by {reason}.", str(piece)
         )
     return piece
 

@@ -10,7 +10,7 @@ from difflib import get_close_matches
 import numpy as np
 
 from audit.mapping.locate.context import Context
-from audit.mapping.locate.page import Panel
+from audit.mapping.locate.panel import Panel
 from audit.mapping.schema import MappingFile
 from audit.tables.areas import area_names
 from audit.tables.labels import is_plain_total, is_total, name_key

@@ -54,7 +54,7 @@ def search(context: Context) -> Candidates:
             page = context.page(name, turned=spec.areas == "rows")
             pieces = finder.pieces(spec, page, match, areas.get(name))
             has_sexes = spec.mapped_role not in ABOUT_MOTHERS and spec.role != "births"
-            found[-1] += with_sexes(context, pieces) if has_sexes else pieces
+            found[-1] += with_sexes(pieces) if has_sexes else pieces
     return _sort_out(context, found, sheets, roster)
 
 

@@ -9,15 +9,14 @@ from itertools import combinations
 
 import numpy as np
 
-from audit.mapping.locate.context import Context, named
-from audit.mapping.locate.page import Panel
+from audit.mapping.locate.panel import Panel
 from audit.mapping.locate.pieces import BOTH, Piece
 from audit.mapping.mapped import RATES
 from audit.tables.table import SEXES
 from audit.workbook.address import parse_position
 
 
-def with_sexes(context: Context, pieces: Sequence[Piece]) -> list[Piece]:
+def with_sexes(pieces: Sequence[Piece]) -> list[Piece]:
     """The pieces of one sheet that have a sex, by their labels or else by their order: males come first."""
     firsts: dict[Panel, Piece] = {}
     sexes = defaultdict(set)
@@ -34,13 +33,11 @@ def with_sexes(context: Context, pieces: Sequence[Piece]) -> list[Piece]:
     for group in groups.values():
         if all(piece.sex and sexes[piece.panel] >= set(SEXES) for piece in group):
             continue  # Each table has a column for each sex.
-        for piece, sex in _by_order(group).items():
-            changes[piece.panel, piece.sex] = sex
-            if sex != BOTH:
-                sentence = "Titles do not tell the sexes apart on {}, so males were taken to come first."
-                context.assume(sentence, named(piece.page.name))
+        changes |= {(piece.panel, piece.sex): sex for piece, sex in _by_order(group).items()}
     settled = [
-        replace(piece, sex=changes[piece.panel, piece.sex]) if (piece.panel, piece.sex) in changes else piece
+        replace(piece, sex=sex, sex_by_order=True)
+        if (sex := changes.get((piece.panel, piece.sex)))
+        else piece
         for piece in pieces
     ]
     return [piece for piece in settled if piece.sex]
