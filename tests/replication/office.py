@@ -1,4 +1,4 @@
-"""A synthetic office's projection, worked out here apart from the package, with any faults that a test plants."""
+"""A synthetic office's projection, worked out apart from the package, with any faults that a test plants."""
 
 from dataclasses import dataclass, field, replace
 from types import SimpleNamespace

@@ -45,6 +45,7 @@ def test_a_wrong_rate_is_one_finding_with_the_effect_of_mending_it(rate, fault, 
         ("fertility", times((3,), 0.1), "implausible-rate"),
         ("migration_rate", put((3, MALE, 4), -1.9), "impossible-rate"),
         ("migration_rate", put((3, MALE, 4), 3.5), "implausible-rate"),
+        ("migration_rate", put((3, MALE, 9), 2.1), "implausible-rate"),
         ("migration_rate", put((3, MALE, 4), 12.5), "rate-in-wrong-unit"),
     ],
 )
@@ -55,7 +56,8 @@ def test_rates_past_their_limits(rate, fault, rule):
 
 
 def test_the_mapping_sets_the_limits():
-    faults = {(None, "migration_rate"): put((3, MALE, 4), 3.5)}
+    faults = {(None, "migration_rate"): put((3, ALL, 4), 3.5)}
+    assert [finding.rule for finding in alarms(Office(faults=faults).mapped())] == ["implausible-rate"]
     assert alarms(Office(faults=faults, stated={"limits": {"migration_rate": [-1, 4]}}).mapped()) == []
     with pytest.raises(ValidationError, match="lower limit first"):
         Limits(sex_ratio=(120, 80))

@@ -29,7 +29,7 @@ def book(shared):
 
 
 def pasted(book, change=lambda sheet, row, value: value):
-    """The mapped figures of a copy with no formulas. `change` gives each number, or None to clear its cell."""
+    """A copy with no formulas, mapped. `change` gives each number, or None to clear its cell."""
     sheets = {}
     for name, sheet in book.sheets.items():
         values = {at: change(name, at[0], v) if isinstance(v, float) else v for at, v in sheet.values.items()}

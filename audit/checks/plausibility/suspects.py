@@ -12,7 +12,8 @@ from audit.mapping.limits import Limits
 from audit.results.findings import Rule
 
 _NEARLY_ALL = 0.9
-_FEWEST_PEERS = 5
+_FEWEST_PEERS = 4
+_ALONE = 3
 _UNITS = {100.0: "a percentage", 1000.0: "a rate per 1,000"}
 
 
@@ -35,7 +36,7 @@ def common_to_areas(rates: Array) -> Array:
     """The rate that nearly every area has, and NaN where there is none."""
     middle = np.sort(rates, axis=0)[len(rates) // 2 : len(rates) // 2 + 1]
     others = (~_same(rates, middle)).sum(axis=0, keepdims=True)
-    shared = (others <= max(1, (1 - _NEARLY_ALL) * len(rates))) & (len(rates) >= _FEWEST_PEERS - 1)
+    shared = (others <= max(1, (1 - _NEARLY_ALL) * len(rates))) & (len(rates) >= _FEWEST_PEERS)
     return np.broadcast_to(np.where(shared, middle, np.nan), rates.shape)
 
 
@@ -108,7 +109,15 @@ def migration_suspects(rates: Array, multiplier: float, limits: Limits) -> Itera
     far = (rates < 2 * low) | (rates > 2 * high)
     yield Suspect(rules.WRONG_UNIT, beyond & far & fits, f"which looks like {_UNITS[100]}", rates / 100)
     yield Suspect(rules.IMPOSSIBLE_RATE, rates * multiplier < -1, "so that more people leave than there are")
-    yield Suspect(rules.IMPLAUSIBLE_RATE, beyond, f"outside the limits of {low:g} to {high:g}")
+    as_percentage = np.where(fits, rates / 100, np.nan)
+    because = f"outside the limits of {low:g} to {high:g}, as a percentage would be"
+    yield Suspect(rules.IMPLAUSIBLE_RATE, beyond, because, as_percentage)
+    # A college, a prison or a boom lifts several cohorts of an area, and a slip lifts one.
+    sizes = np.sort(np.abs(np.nan_to_num(rates)).reshape(len(rates), -1), axis=1)
+    runner_up = sizes[:, -2].reshape(-1, *[1] * (rates.ndim - 1))
+    alone = (rates > 1) & (rates > _ALONE * runner_up)
+    because = f"over {_ALONE} times any other of its area, as a percentage would be"
+    yield Suspect(rules.IMPLAUSIBLE_RATE, alone, because, as_percentage)
 
 
 def unlike_other_periods(rates: Array, all_periods: Sequence[Array]) -> Iterator[Suspect]:

@@ -10,6 +10,7 @@ from audit.checks.replication.departures import Departure, Part, follow
 from audit.checks.replication.guesses.catalogue import method_guesses, result_guesses
 from audit.checks.replication.guesses.guess import Guess, Scene
 from audit.checks.replication.guesses.weights import weighted_guesses
+from audit.demography.cohort import Array
 from audit.explain.inference.patches import Mask, patches, widen
 from audit.explain.inference.search import ODDS, Hypothesis, Match, find_rules
 
@@ -18,8 +19,8 @@ _MOST_VALUES = 2
 """A rule with more fitted values than this is one cause with a value for each row or area."""
 
 
-def _part(scene: Scene, period: int, cells: Mask) -> Part:
-    return Part(period, cells, scene.observed, scene.expected)
+def _part(scene: Scene, period: int, cells: Mask, value: float | Array = 0.0) -> Part:
+    return Part(period, cells, scene.observed, scene.expected, value)
 
 
 def _continued(scene: Scene, period: int, earlier: Sequence[Departure]) -> Mask:
@@ -28,11 +29,12 @@ def _continued(scene: Scene, period: int, earlier: Sequence[Departure]) -> Mask:
     for departure in earlier:
         if departure.step != scene.step or departure.guess is None:
             continue
-        cells = departure.parts[-1].cells & np.isfinite(scene.observed) & ~taken
+        last = departure.parts[-1]
+        cells = last.cells & np.isfinite(scene.observed) & ~taken
         if (cells & scene.departing).any():
-            gap = np.abs(scene.observed - follow(departure.guess, departure.value, scene.figures))
+            gap = np.abs(scene.observed - follow(departure.guess, last.value, scene.figures))
             if (gap <= scene.tolerance)[cells].all():
-                departure.parts.append(_part(scene, period, cells))
+                departure.parts.append(_part(scene, period, cells, last.value))
                 taken |= cells
     return taken
 
@@ -44,11 +46,11 @@ def _by_match(scene: Scene, period: int, guess: Guess, match: Match) -> list[Dep
         # No sound cell contradicts the setting, so it is the whole step's if most cells bear it out.
         moved = np.abs(follow(guess, match.value, scene.figures) - scene.expected) > 1e-12
         if match.cells.sum() > max(1, (others & moved).sum()):
-            part = _part(scene, period, match.cells | (moved & ~silent))
-            return [Departure(scene.step, [part], guess, match.value, whole=True)]
+            part = _part(scene, period, match.cells | (moved & ~silent), match.value)
+            return [Departure(scene.step, [part], guess, whole=True)]
     cells = widen(match.cells, match.fits | silent) & ~silent
     return [
-        Departure(scene.step, [_part(scene, period, patch)], guess, match.value)
+        Departure(scene.step, [_part(scene, period, patch, match.value)], guess)
         for patch in patches(cells, _MOST_PATCHES)
     ]
 
@@ -61,7 +63,7 @@ def _by_rule(scene: Scene, period: int, guess: Guess, matches: Sequence[Match]) 
     for match in matches:
         values[match.cells] = match.value
         cells |= match.cells
-    return [Departure(scene.step, [_part(scene, period, cells)], guess, values)]
+    return [Departure(scene.step, [_part(scene, period, cells, values)], guess)]
 
 
 def explained(scene: Scene, period: int, tried: Sequence[Guess]) -> list[Departure]:
@@ -92,24 +94,23 @@ def _shared_rule(scene: Scene, cell: Mask, departure: Departure) -> None:
         if at_0 != at_1 and gap > ODDS * len(fitted) * play:
             value = (scene.observed[cell].item() - at_0) / (at_1 - at_0)
             if abs((follow(guess, value, before) - last.observed)[cell].item()) <= play:
-                departure.guess, departure.value = guess, value
+                departure.guess, departure.parts = guess, [replace(last, value=value)]
                 return
 
 
-def _unexplained(scene: Scene, period: int, cells: Mask, earlier: Sequence[Departure]) -> list[Departure]:
-    """Cells with no rule. Much the same cells in another period have the same cause."""
-    found = []
-    for patch in patches(cells, _MOST_PATCHES):
-        for departure in earlier:
-            last = departure.parts[-1]
-            alike = departure.step == scene.step and departure.guess is None and last.period < period
-            if alike and 2 * (patch & last.cells).sum() > (patch | last.cells).sum():
-                _shared_rule(scene, patch, departure)
-                departure.parts.append(_part(scene, period, patch))
-                break
-        else:
-            found.append(Departure(scene.step, [_part(scene, period, patch)]))
-    return found
+def _same_before(new: Departure, earlier: Sequence[Departure]) -> Departure | None:
+    """The departure of an earlier period that has the same rule, or none, in much the same cells."""
+    part, says = new.parts[0], new.guess.says if new.guess else None
+    for departure in earlier:
+        last = departure.parts[-1]
+        if (
+            (departure.step, departure.guess.says if departure.guess else None) == (new.step, says)
+            and last.period < part.period
+            and not departure.whole
+            and 2 * (part.cells & last.cells).sum() > (part.cells | last.cells).sum()
+        ):
+            return departure
+    return None
 
 
 def causes(scene: Scene, period: int, earlier: Sequence[Departure]) -> list[Departure]:
@@ -125,4 +126,15 @@ def causes(scene: Scene, period: int, earlier: Sequence[Departure]) -> list[Depa
     found = explained(left, period, [*method_guesses(left), *result_guesses(left), *weighted_guesses(left)])
     for departure in found:
         rest = rest & ~departure.parts[0].cells
-    return found + _unexplained(scene, period, rest, earlier)
+    found += [Departure(scene.step, [_part(scene, period, patch)]) for patch in patches(rest, _MOST_PATCHES)]
+    new = []
+    for departure in found:
+        part = departure.parts[0]
+        if (before := _same_before(departure, earlier)) is None:
+            new.append(departure)
+            continue
+        if before.guess is None:
+            _shared_rule(scene, part.cells, before)
+            part = replace(part, value=before.parts[0].value)
+        before.parts.append(part)
+    return new

@@ -21,6 +21,8 @@ class Part:
     cells: Mask
     observed: Array
     expected: Array
+    value: float | Array = 0.0
+    """The rule's fitted value: one for all the cells, or each cell's."""
 
 
 @dataclass(eq=False)
@@ -31,8 +33,6 @@ class Departure:
     parts: list[Part]
     guess: Guess | None = None
     """The rule that the cells follow, if one was found."""
-    value: float | Array = 0.0
-    """The rule's fitted value: one for all the cells, or each cell's."""
     whole: bool = False
     """Whether the rule is a setting that the whole step follows."""
     blank: bool = False
@@ -47,7 +47,7 @@ class Departure:
     def results(self, part: Part, figures: Figures, by_method: Array) -> Array:
         """What its cells would hold after `figures`: with no rule, the same ratio to the method."""
         if self.guess is not None:
-            return follow(self.guess, self.value, figures)
+            return follow(self.guess, part.value, figures)
         scaled = np.abs(part.expected) > 0
         ratio = np.divide(part.observed, part.expected, out=np.zeros_like(by_method), where=scaled)
         return np.where(scaled, by_method * ratio, part.observed)

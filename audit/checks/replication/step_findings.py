@@ -3,9 +3,10 @@
 import numpy as np
 
 from audit.checks.replication import rules
-from audit.checks.replication.departures import Departure, follow
+from audit.checks.replication.departures import Departure
 from audit.checks.replication.end_to_end import Replication
 from audit.checks.replication.figures import NAMES
+from audit.checks.replication.guesses.guess import Guess
 from audit.checks.replication.places import contrast, elsewhere, gross, joined, location, when, who
 from audit.mapping.mapped import ROLE_NAMES, Role
 from audit.results.findings import Finding, Rule
@@ -55,25 +56,27 @@ def _rule(replication: Replication, departure: Departure) -> Rule:
     return rules.NEARLY if _is_near(replication, departure) else rules.DEPARTS
 
 
-def _fitted(departure: Departure) -> str:
+def _fitted(departure: Departure, guess: Guess) -> str:
     """The fitted value, marked as such, and the method's if that is one number."""
-    cells, guess = departure.parts[0].cells, departure.guess
-    if isinstance(departure.value, np.ndarray):
-        values = departure.value[cells]
-        return f"{values.min():.6g} to {values.max():.6g} (fitted, {count(np.unique(values).size, 'value')})"
-    if guess is None or guess.instead_of is None:
-        return f"{number(departure.value) if guess and guess.counting else f'{departure.value:.6g}'} (fitted)"
-    own = np.broadcast_arrays(guess.instead_of, cells)
-    stated = set(np.round(own[0][own[1]], 12).tolist())
-    return f"{departure.value:.6g} (fitted)" + (f", not {stated.pop():.6g}" if len(stated) == 1 else "")
+    first = departure.parts[0]
+    values = np.unique(np.broadcast_to(first.value, first.cells.shape)[first.cells])
+    changes = any(not np.array_equal(part.value, first.value) for part in departure.parts)
+    mark = "fitted; it differs by period" if changes else "fitted"
+    if values.size > 1:
+        return f"{values[0]:.6g} to {values[-1]:.6g} ({values.size:,} values, {mark})"
+    if guess.instead_of is None:
+        return f"{number(values[0]) if guess.counting else f'{values[0]:.6g}'} ({mark})"
+    own, cells = np.broadcast_arrays(guess.instead_of, first.cells)
+    stated = set(np.round(own[cells], 12).tolist())
+    return f"{values[0]:.6g} ({mark})" + (f", not {stated.pop():.6g}" if len(stated) == 1 else "")
 
 
-def rule_in_words(replication: Replication, departure: Departure) -> str:
+def _rule_in_words(replication: Replication, departure: Departure) -> str:
     """`the multiplier is 0.55 (fitted), not 0.5`; empty where no rule was found."""
     if departure.guess is None:
         return ""
     return departure.guess.says.format(
-        value=_fitted(departure), area=replication.projection.mapping.areas.word
+        value=_fitted(departure, departure.guess), area=replication.projection.mapping.areas.word
     )
 
 
@@ -94,8 +97,9 @@ def _amounts(replication: Replication, departure: Departure) -> str:
     if departure.blank:
         return f"{lead} method gives {number(expected.sum())}."
     counting = guess.counting if guess else ""
-    if guess and counting:
-        rest = follow(guess, 0.0, walk.figures)[part.cells]
+    if counting:
+        nobody = walk.figures["start"] * (np.arange(part.cells.shape[-1]) < part.cells.shape[-1] - 1)
+        rest = walk.figures.holding(start=nobody).work_out(departure.step)[part.cells]
         expected, observed = expected - rest, observed - rest
     due, seen = contrast(float(expected.sum()), float(observed.sum()))
     holder = "the adjustments imply" if departure.inferred else "the sheet has"
@@ -108,7 +112,7 @@ def _amounts(replication: Replication, departure: Departure) -> str:
 
 def _opening(replication: Replication, departure: Departure, rule: Rule) -> str:
     part = departure.parts[0]
-    size, says = int(part.cells.sum()), rule_in_words(replication, departure)
+    size, says = int(part.cells.sum()), _rule_in_words(replication, departure)
     cells = f"{count(size, 'cell')} of {NAMES[departure.step]}"
     if departure.blank:
         return f"{cells} {'holds' if size == 1 else 'hold'} no number."

@@ -29,7 +29,7 @@ class Guess:
     method: Method | None = None
     """The variant of the method that it is, if it is one."""
     counting: str = ""
-    """The people that the fitted value stands for, where they are only a part of the result."""
+    """For a rule about the open age group's own survivors: what to call them, to count them alone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,3 +56,8 @@ def changed(step: str, name: str | None, change: Callable[[Array, float], Array]
 
 def filled(values: Array, value: float) -> Array:
     return np.full_like(values, value)
+
+
+def literal(label: str) -> str:
+    """A label as `Guess.says` must hold it."""
+    return label.replace("{", "{{").replace("}", "}}")

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from audit.checks.replication.figures import NAMES, RATES
-from audit.checks.replication.guesses.guess import Guess, Scene, changed
+from audit.checks.replication.guesses.guess import Guess, Scene, changed, literal
 from audit.demography.cohort import Array
 from audit.tables.table import AGE, AREA, SEX
 from audit.words import listing
@@ -74,7 +74,7 @@ def misplaced(scene: Scene, name: str | None) -> Iterator[Guess]:
             sides = (f"the {word} before", f"the next {word}")
         for at in sorted(anchors):
             work = changed(step, name, partial(_anchored, axis, at))
-            label = f"age {labels[at]}" if dim == AGE else labels[at].replace("{", "{{").replace("}", "}}")
+            label = f"age {labels[at]}" if dim == AGE else literal(labels[at])
             picked = 0.0 if dim != AGE and np.abs(spanned - at).min() <= 1 else math.log(len(labels))
             yield Guess(f"{what} comes from {label}", work, cost=extra + picked)
         for by, side in zip((-1, 1), sides, strict=True):

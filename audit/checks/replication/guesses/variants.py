@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 
 from audit.checks.replication.figures import NAMES, Figures
-from audit.checks.replication.guesses.guess import Guess, Scene, changed, filled
+from audit.checks.replication.guesses.guess import Guess, Scene, changed, filled, literal
 from audit.demography.cohort import Array, Method, by_starting_age, survive
 from audit.explain.inference.patches import Mask
-from audit.tables.table import AGE
+from audit.tables.table import AGE, AREA
 
 _MOTHERS = {
     "starting": "the women at the start of the period",
@@ -62,15 +62,20 @@ def _with_last(values: Array, value: float) -> Array:
     return np.concatenate([values[..., :-1], filled(values[..., -1:], value)], axis=-1)
 
 
+def _last_from(area: int, values: Array, _: float) -> Array:
+    return np.concatenate(
+        [values[..., :-1], np.broadcast_to(values[area, ..., -1:], values[..., -1:].shape)], -1
+    )
+
+
 def _of_natural_growth(scene: Scene) -> Iterator[Guess]:
     step, survival = scene.step, scene.figures["survival"]
     already = f"those already {scene.axes[AGE][-1]}"
     counting = "such survivors" if step == "natural_growth" else ""
 
     def same_survivors(f: Figures, value: float) -> Array:
-        return f.holding(start=_with_last(f["start"], value), survival=_with_last(f["survival"], 1)).work_out(
-            step
-        )
+        changes = {"start": _with_last(f["start"], value), "survival": _with_last(f["survival"], 1)}
+        return f.holding(**changes).work_out(step)
 
     def newborns_survive(f: Figures, value: float) -> Array:
         return f.holding(births=f["births"] * value / f["survival"][..., :1]).work_out(step)
@@ -80,6 +85,11 @@ def _of_natural_growth(scene: Scene) -> Iterator[Guess]:
     yield Guess(f"{already} survive at {{value}}", work, True, instead_of=survival, counting=counting)
     says = f"the survivors of {already} are the same {{value}} in every {{area}}"
     yield Guess(says, same_survivors, True, 0.5, counting=counting)
+    # A reference stuck on one area is right in that area.
+    sound = np.flatnonzero(~scene.departing[..., -1].reshape(len(scene.departing), -1).any(axis=1))
+    for at in sorted({0, *sound[:1].tolist()}):
+        says = f"the number of {already} comes from {literal(scene.axes[AREA][at])}"
+        yield Guess(says, changed(step, "start", partial(_last_from, at)), cost=0.05, counting=counting)
     yield Guess("newborns survive at {value}", newborns_survive, True, instead_of=survival)
 
 
