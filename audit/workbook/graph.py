@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from audit.workbook.address import Box, Cell
 from audit.workbook.model import Workbook
@@ -12,6 +12,7 @@ from audit.workbook.references import Area
 _WIDEST = 64
 """A range that is both taller and wider than this is looked up by sheet, not by row or column."""
 
+Reads = Iterable[tuple[Cell, Iterable[Area]]]
 _Line = tuple[str, int, int]
 """A row (sheet, row, 0), a column (sheet, 0, column) or a whole sheet (sheet, 0, 0)."""
 
@@ -19,9 +20,16 @@ _Line = tuple[str, int, int]
 class Graph:
     """Ranges are kept whole, so the cost follows the formulas and not the cells that they cover."""
 
-    def __init__(self, book: Workbook, reads: Iterable[tuple[Cell, Iterable[Area]]]) -> None:
+    def __init__(self, book: Workbook, reads: Reads, on_demand: Callable[[str], Reads] | None = None) -> None:
+        """`on_demand` gives further reads of a sheet, when a cell there is first asked about."""
         self._book = book
         self._of_cell: dict[tuple[str, int, int], list[Cell]] = defaultdict(list)
+        self._on_line: dict[_Line, list[tuple[Box, list[Cell]]]] = defaultdict(list)
+        self._on_demand = on_demand
+        self._asked: set[str] = set()
+        self._add(reads)
+
+    def _add(self, reads: Reads) -> None:
         of_range: dict[Area, list[Cell]] = defaultdict(list)
         for cell, areas in reads:
             for area in areas:
@@ -30,7 +38,6 @@ class Graph:
                     self._of_cell[area.sheet, top, left].append(cell)
                 else:
                     of_range[area].append(cell)
-        self._on_line: dict[_Line, list[tuple[Box, list[Cell]]]] = defaultdict(list)
         for area, cells in of_range.items():
             for line in _lines(area):
                 self._on_line[line].append((area.box, cells))
@@ -55,6 +62,9 @@ class Graph:
     ) -> Iterator[Cell]:
         """With `unvisited`, each range gives its readers only once."""
         name, row, column = cell
+        if self._on_demand and name not in self._asked:
+            self._asked.add(name)
+            self._add(self._on_demand(name))
         sheet = self._book.sheets[name]
         if filled := sheet.arrays.get((row, column)):
             yield from (Cell(name, *at) for at in sheet.used_in(filled) if at != (row, column))

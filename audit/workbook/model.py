@@ -112,6 +112,10 @@ class Workbook:
     iteration_limit: int = 100
     iteration_change: float = 0.001
     precision_as_displayed: bool = False
+    calculate_on_load: bool = False
+    """The file asks Excel to recalculate it on opening, as files written by scripts do."""
+    by_libreoffice: bool = False
+    """The stored results are LibreOffice's."""
     converted_from: str | None = None
     """The format, such as `.xls`, where LibreOffice translated the formulas."""
 

@@ -29,7 +29,7 @@ def read_other_format(path: Path, data: bytes, suffix: str) -> Workbook:
         return Workbook(path, {sheet.name: sheet for sheet in stored}, formulas_unread=why)
     for converted, original in pairs:
         _restore_values(converted, original, book.date_1904)
-    book.converted_from = suffix
+    book.converted_from, book.by_libreoffice = suffix, suffix == ".ods"
     return book
 
 

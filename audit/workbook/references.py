@@ -122,7 +122,10 @@ class References:
 
 def is_dynamic(formula: Formula) -> bool:
     """Whether an expanded formula works out where to read, as OFFSET, INDIRECT and `A1:INDEX(...)` do."""
-    return bool(functions(formula) & {"OFFSET", "INDIRECT"}) or ":" in without_text("".join(formula.parts))
+    text = "".join(formula.parts)
+    return not functions(formula).isdisjoint(("OFFSET", "INDIRECT")) or (
+        ":" in text and ":" in without_text(text)
+    )
 
 
 def _unwrapped(ref: Ref) -> Ref:

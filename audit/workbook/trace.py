@@ -126,7 +126,7 @@ class _Tracer:
         numbers = [value for at in used if type(value := sheet.values.get(at)) is float]
         note = count(len(used), "filled cell") + (f", summing to {shown(sum(numbers))}" if numbers else "")
         if len(used) > self._width:
-            note += f"; the first {self._width} follow"
+            note += f"; {len(used) - self._width:,} not listed"
         return Trace(address, note=note), [area._replace(box=Box(*at, *at)) for at in used[: self._width]]
 
     def cell(self, area: Area, level: int, depth: int) -> tuple[Trace, list[Area]]:

@@ -70,6 +70,19 @@ def test_rounding_noise_is_verified_but_does_not_hide_a_real_gap():
     assert stale(make_book({"S": cells | {"B1": ("=A1-A2-A3", 0.001)}})) == ["S!B1"]
 
 
+@pytest.mark.parametrize(
+    ("cells", "origin"),
+    [
+        ({"A1": True, "B1": ("=SUM(A1:A2)", 1)}, "by_libreoffice"),
+        ({"B1": ("=MONTH(A1)", 12)}, "by_libreoffice"),
+        ({"A1": ("=1+1", 2), "B1": ("=A1*2", 0)}, "calculate_on_load"),
+    ],
+)
+def test_what_another_program_stored_by_its_own_rules_is_not_stale(cells, origin):
+    assert stale(make_book({"S": cells})) == ["S!B1"]
+    assert stale(make_book({"S": cells}, **{origin: True})) == []
+
+
 def test_precision_as_displayed():
     cells = {"S": {"A1": ("=10/3", 3.33), "A2": ("=A1*3", 9.99)}}
     assert recalculate(make_book(cells, precision_as_displayed=True)).verified == 2

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import pickle
 import subprocess
 import sys
@@ -22,6 +23,7 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
+        self._owner = 0
 
     def call(self, engine: str, method: str, *arguments: object, seconds: float) -> Any:
         """Call a method of the `Engine` in the module `with_<engine>`."""
@@ -46,8 +48,9 @@ class Worker:
 
     def start(self) -> subprocess.Popen[bytes]:
         """Returns at once, so the process gets ready while its first question is prepared."""
-        if self._process:
+        if self._process and self._owner == os.getpid():
             return self._process
+        self._owner = os.getpid()  # After a fork, the inherited process still belongs to the parent.
         try:
             process = self._process = subprocess.Popen(
                 [sys.executable, "-P", "-c", _START, *map(str, sys.path)],
@@ -58,7 +61,7 @@ class Worker:
             )
         except OSError as error:
             raise EngineError(f"could not be started ({error.strerror})") from None
-        self._stop = weakref.finalize(self, _stop, process)
+        self._stop = weakref.finalize(self, _stop, process, self._owner)
         return process
 
     def close(self) -> None:
@@ -67,7 +70,9 @@ class Worker:
             self._stop()
 
 
-def _stop(process: subprocess.Popen[bytes]) -> None:
+def _stop(process: subprocess.Popen[bytes], owner: int) -> None:
+    if owner != os.getpid():
+        return
     process.kill()
     for pipe in filter(None, (process.stdin, process.stdout)):
         with suppress(OSError):

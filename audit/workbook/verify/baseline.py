@@ -11,7 +11,7 @@ from audit.workbook.engines.answers import Wanted
 from audit.workbook.engines.ask import ask
 from audit.workbook.engines.worker import EngineError, Worker
 from audit.workbook.formula import Formula, parse_formula
-from audit.workbook.graph import Graph
+from audit.workbook.graph import Graph, Reads
 from audit.workbook.model import Value, Workbook
 from audit.workbook.references import Area, References, is_dynamic
 from audit.workbook.syntax import functions
@@ -19,6 +19,7 @@ from audit.workbook.verify.agreement import TOLERANCE, agree
 from audit.workbook.verify.doubts import unrepeatable
 from audit.workbook.verify.indirect import pin_indirect
 from audit.workbook.verify.plain import Restater
+from audit.workbook.verify.quirks import Quirks
 from audit.workbook.verify.trials import filled
 
 _WHOLE_SHEET = Box(1, 1, LAST_ROW, LAST_COLUMN)
@@ -34,8 +35,10 @@ class Baseline:
         self.references = References(self.book)
         self.unrepeatable: dict[Cell, str] = {}
         """Formulas such as TODAY(), with the reason. They are held at their stored results."""
+        self.quirks = Quirks(self.book, self.restater.link_sheets.values())
+        self._distinct = {name: sheet.distinct_formulas() for name, sheet in self.book.sheets.items()}
         for sheet in self.book.sheets.values():
-            distinct = sheet.distinct_formulas()
+            distinct = self._distinct[sheet.name]
             if why := {key: reason for key, formula in distinct.items() if (reason := unrepeatable(formula))}:
                 found = ((at, why.get(id(formula))) for at, formula in sheet.formulas.items())
                 self.unrepeatable.update((Cell(sheet.name, *at), reason) for at, reason in found if reason)
@@ -96,9 +99,26 @@ class Baseline:
 
     @cached_property
     def graph(self) -> Graph:
-        """Errs towards too many readers."""
-        formulas = (*formula_cells(self.book), *self.steering.items())
-        return Graph(self.book, ((cell, self.may_read(cell, formula)) for cell, formula in formulas))
+        """Errs towards too many readers. Built sheet by sheet, so a TODAY() among the notes costs nothing."""
+        steering = ((cell, self.may_read(cell, formula)) for cell, formula in self.steering.items())
+        return Graph(self.book, steering, self._reads_of_sheet)
+
+    def _reads_of_sheet(self, name: str) -> Reads:
+        for home, distinct in self._distinct.items():
+            wanted = {
+                key
+                for key, formula in distinct.items()
+                if any((ref.sheet or home) == name for ref in formula.refs)
+                or "INDIRECT" in functions(formula)
+            }
+            for position, formula in self.book.sheets[home].formulas.items() if wanted else ():
+                if id(formula) in wanted:
+                    cell = Cell(home, *position)
+                    yield cell, [area for area in self.may_read(cell, formula) if area.sheet == name]
+
+    def graph_of(self, cells: Iterable[Cell]) -> Graph:
+        """With no readers but these formulas."""
+        return Graph(self.book, ((cell, self.may_read(cell, self.formula(cell))) for cell in cells))
 
     def circular(self, cells: Iterable[Cell]) -> set[Cell]:
         """Those of `cells` that depend on themselves through one another."""

@@ -160,13 +160,13 @@ class Judge:
         for cell in self._open:
             agreed = self._agreed(cell)
             formula, areas = self._baseline.formula(cell), self._baseline.reads(cell)
-            reason = (
-                doubts.missing_input(self._book, areas, self._baseline.restater.link_sheets.values())
-                or doubts.shared_quirk(self._book, cell, formula, areas)
-                or masked.get(cell)
-            )
+            reason = self._baseline.quirks.against_stale(cell, formula, areas) or masked.get(cell)
             if agreed and any(value in _LOOKUP_ERRORS for value in agreed[1]):
                 reason = reason or "the engines get #N/A or #REF!, where the file stores something else"
+            if agreed and all(
+                isinstance(value, ErrorValue) for value in (*agreed[1], self._book.value(cell))
+            ):
+                reason = reason or "the engines get another error than the one stored"
             if agreed and not reason:
                 self._verdicts.stale[cell] = agreed[1]
                 if agreed[0] != "formualizer":

@@ -10,7 +10,7 @@ from audit.workbook.formula import Formula
 from audit.workbook.graph import Graph
 from audit.workbook.references import Area
 from audit.workbook.verify.baseline import Baseline
-from audit.workbook.verify.doubts import NOT_STORED, may_fail_unseen, missing_input, unrepeatable
+from audit.workbook.verify.doubts import NOT_STORED, may_fail_unseen, unrepeatable
 from audit.workbook.verify.judge import Verdicts, is_unsure
 
 
@@ -34,7 +34,9 @@ class Trust:
         found = {c for c, f in formulas.items() if f in risky or c[1:] in book.sheets[c.sheet].arrays}
         for cell, formula in formulas.items() if links else ():
             linked = [area for area in self._baseline.references.reads(cell, formula) if area.sheet in links]
-            if any(area.sheet not in self._sheets for area in linked) or missing_input(book, linked, links):
+            if any(area.sheet not in self._sheets for area in linked) or self._baseline.quirks.missing_input(
+                linked
+            ):
                 found.add(cell)
         return found
 
@@ -73,7 +75,8 @@ class Trust:
 
     @cached_property
     def _explained(self) -> set[Cell]:
-        return self._downstream(self._moved | self.held | self._unsound, {})
+        among = self._baseline.graph_of(self._baseline.departures)
+        return among.downstream(self._moved | self.held | self._unsound)
 
     @cached_property
     def _unsound_downstream(self) -> set[Cell]:

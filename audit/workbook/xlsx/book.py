@@ -47,6 +47,8 @@ def _read(package: Package, part: str) -> Workbook:
         iteration_limit=int(settings.get("iterateCount", 100)),
         iteration_change=float(settings.get("iterateDelta", 0.001)),
         date_1904=is_true(settings.get("date1904")),
+        calculate_on_load=is_true(settings.get("fullCalcOnLoad")),
+        by_libreoffice=any(each.get("appName") == "Calc" for each in root.iterfind("{*}fileVersion")),
         precision_as_displayed=not is_true(settings.get("fullPrecision", "1")),
     )
     entries = root.findall("{*}sheets/{*}sheet")
@@ -79,7 +81,7 @@ def _read(package: Package, part: str) -> Workbook:
         relation_to = relations.get(relation_id(entry))
         if relation_to and relation_to.target in package and (link := _link(package, relation_to.target)):
             book.links[str(number)] = link
-    _drop_placeholders(book, is_true(settings.get("fullCalcOnLoad")))
+    _drop_placeholders(book)
     return book
 
 
@@ -130,10 +132,10 @@ def _link(package: Package, part: str) -> Link | None:
     return link
 
 
-def _drop_placeholders(book: Workbook, calculate_on_load: bool) -> None:
+def _drop_placeholders(book: Workbook) -> None:
     """Scripts that cannot calculate store 0 for every formula, and ask Excel to calculate on opening."""
     sheets = book.sheets.values()
-    if calculate_on_load and not any(sheet.values.get(at) for sheet in sheets for at in sheet.formulas):
+    if book.calculate_on_load and not any(sheet.values.get(at) for sheet in sheets for at in sheet.formulas):
         for sheet in sheets:
             filled = [at for box in sheet.arrays.values() for at in sheet.used_in(box)]
             for position in (*sheet.formulas, *filled):
