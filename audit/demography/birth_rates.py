@@ -25,7 +25,7 @@ def total_fertility(annual_rates: ArrayLike, width: int = 5) -> Array:
 def scale_to_total_fertility(annual_rates: ArrayLike, target: float, width: int = 5) -> Array:
     """The same age pattern at another level."""
     present = positive(total_fertility(annual_rates, width), "the total fertility to be scaled")
-    return counts(annual_rates) * counts(target, "a total fertility rate") / present[..., None]
+    return np.asarray(counts(annual_rates) * counts(target, "a total fertility rate") / present[..., None])
 
 
 def birth_shares(boys_per_100_girls: float) -> Array:

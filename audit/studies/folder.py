@@ -144,7 +144,9 @@ class Folder:
         self._parameters[file].add(pivot.without_year(name))
         found = pivot.pivot(rows, ["name"], "value")
         for ((label,), row), value in zip(found.rows.items(), found.table.values.tolist(), strict=True):
-            if pivot.without_year(label) == pivot.without_year(name) and not math.isnan(value):
+            if pivot.without_year(label) == pivot.without_year(name):
+                if math.isnan(value):
+                    raise rows.error(f"there is no value for '{label}'", row)
                 _check_limits(rows, row, label, value, low, high)
                 return float(value)
         if default is None:

@@ -120,6 +120,7 @@ def test_operations_that_end_leave_only_the_baseline(edited):
             "year,population\n1970,100\n1980,200\n1990,500\n",
             "counts.csv: .*no logistic",
         ),
+        ("denver", "parameters", {"1.95": ""}, "no value for 'tfr_adjusted'"),
         ("denver", "parameters", {"11000": "-900000"}, "more people leave"),
         ("physicians", "input_fertility", {"0.7941": ""}, "there is no 'rate_5yr' for 25-29"),
         ("physicians", "input_usmg", {"0.991200": "1.2"}, "line 2: .*cannot be above 1"),

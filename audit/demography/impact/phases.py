@@ -114,4 +114,4 @@ def _move(model: ImpactModel, households: Array, workers: float, with_family: fl
         if not model.variant.leavers_by_profile:
             return np.asarray(households * max(1 + workers / households[WORKER].sum(), 0.0))
         profile = np.concatenate([profile[..., :1], profile[..., :-1]], axis=-1)
-    return households + workers * np.array([1, with_family, with_family])[:, None, None] * profile
+    return np.asarray(households + workers * np.array([1, with_family, with_family])[:, None, None] * profile)

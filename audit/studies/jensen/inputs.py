@@ -51,6 +51,11 @@ def read(folder: Folder) -> Inputs:
         raise folder.rows(file).error(
             f"nobody is aged {ages[np.argwhere(population == 0)[0][1]]}, so there is no death rate"
         )
+    ax = None
+    if folder.has_column(file, "ax"):
+        ax = folder.array(file, "ax", axes, high=1, absent=math.nan, blanks=True)
+        for sex, age in np.argwhere(np.isnan(ax[:, :-1]))[:1]:
+            raise folder.rows(file).error(f"there is no 'ax' for {SEXES[sex]}, {ages[age]}")
     if folder.has("derived_deaths_3yr"):
         exact = folder.array(
             "derived_deaths_3yr",
@@ -84,9 +89,7 @@ def read(folder: Folder) -> Inputs:
         ages=ages,
         population=population,
         deaths=deaths,
-        ax=folder.array(file, "ax", axes, high=1, absent=math.nan, blanks=True)
-        if folder.has_column(file, "ax")
-        else None,
+        ax=ax,
         radix=folder.parameter("radix", RADIX),
         births=folder.array("input_births", "births", mothers),
         women=folder.array("input_births", "women", mothers),
