@@ -82,3 +82,9 @@ def test_a_circle_through_an_array_formula():
     book = example_book("A1 holds =C1*2; A2 holds 0; C1 holds =A2+1")
     book.sheets["S"].arrays[1, 1] = Box.parse("A1:A2")
     assert [each.rule for each in alarms(book)] == ["circular-reference"]
+
+
+def test_one_formula_that_fails_in_several_rows_is_one_finding():
+    failing = "; ".join(f"B{row} holds =A{row}*2, giving #VALUE!" for row in (2, 20, 40))
+    (finding,) = alarms(f"A1:A40 holds 5; B1:B40 holds =A1*2; {failing}")
+    assert finding.cells == {(2, 2), (20, 2), (40, 2)}

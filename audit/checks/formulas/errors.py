@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 
+from audit.checks.formulas.families import skeleton
 from audit.checks.formulas.faults import Fault
 from audit.checks.formulas.meaning import tokens
 from audit.checks.formulas.survey import Survey
@@ -55,7 +56,8 @@ def check_broken_references(survey: Survey) -> Iterator[Fault]:
         for box, formula in layout.formula_blocks:
             if says := _broken(survey, sheet, formula):
                 shows = isinstance(sheet.values.get(box[:2]), ErrorValue | None)
-                yield Fault(BROKEN_REFERENCE, sheet, box, box[:2], says, "error" if shows else "warning")
+                severity: Severity = "error" if shows else "warning"
+                yield Fault(BROKEN_REFERENCE, sheet, box, box[:2], says, severity, cause=skeleton(formula))
 
 
 def _broken(survey: Survey, sheet: Sheet, formula: Formula) -> str | None:
@@ -120,6 +122,5 @@ def _sources(sheet: Sheet, code: str, spreads: bool, positions: list[Position]) 
     severity: Severity = "error" if spreads else "warning"
     spread = " Other formulas inherit the error." * spreads
     for position in positions:
-        yield Fault(
-            ERROR_VALUE, sheet, Box(*position, *position), position, says(position) + spread, severity
-        )
+        box, cause = Box(*position, *position), (code, sheet.formulas.get(position))
+        yield Fault(ERROR_VALUE, sheet, box, position, says(position) + spread, severity, cause=cause)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from audit.checks.formulas.layout import Typed, transposed
@@ -33,6 +33,8 @@ class Fault:
     expected: Formula | None = None
     numbers: Mapping[Position, float] = field(default_factory=dict)
     """The repair, where it is not a formula."""
+    cause: Hashable = None
+    """Faults of one sheet with the same cause are one finding, however far apart."""
 
 
 @dataclass
@@ -98,7 +100,10 @@ def _causes(survey: Survey, faults: list[Fault]) -> list[_Cause]:
             earlier = owner.setdefault(position, index)
             if earlier != index and (position == fault.example or faults[earlier].rule is fault.rule):
                 join(earlier, index)
+    first_with: dict[Hashable, int] = {}
     for index, fault in enumerate(faults):
+        if fault.cause is not None:
+            join(first_with.setdefault((fault.rule, fault.cause), index), index)
         for position, touching in _near(fault.box):
             if (other := owner.get(position)) is not None and _one_stroke(
                 survey, fault, faults[other], touching
