@@ -31,4 +31,4 @@ def scale_to_total_fertility(annual_rates: ArrayLike, target: float, width: int 
 def birth_shares(boys_per_100_girls: float) -> Array:
     """Boys and girls as shares of all births."""
     boys = float(positive(boys_per_100_girls, "the sex ratio at birth"))
-    return np.array([boys, 100.0]) / (boys + 100)
+    return np.array([boys / (boys + 100), 100 / (boys + 100)])
