@@ -1,11 +1,14 @@
 """The sdc-audit command: arguments and printing only."""
 
 import io
+import os
 import sys
 
 
 def main() -> None:
     """Exit status: 0 no errors found, 1 errors found, 2 input that cannot be used."""
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # Looking for them reads every installed package.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Our arrays are small, and idle threads spin.
     from audit.cli.app import app
     from audit.cli.common import say
     from audit.errors import InputError

@@ -30,10 +30,16 @@ def combine(
     outcome = Outcome(not_checked=[NotChecked(str(error.file), _without_file(error)) for error in unusable])
     if several:
         outcome.sections.append(_by_file(audited))
-    for each in audited:
-        outcome.add(_named(each) if several else _outcome(each.report))
-    outcome.add(common)
     main = main_file(audited)
+    told = {finding.message for finding in main.report.findings if finding.category == "published"}
+    for each in audited:
+        own = _named(each) if several else _outcome(each.report)
+        if (
+            each is not main
+        ):  # A book of results that agrees with its source has the same gaps to the publication.
+            own.findings = [finding for finding in own.findings if finding.message not in told]
+        outcome.add(own)
+    outcome.add(common)
     of_main = f"The totals are those of {main.path.name}." if main.report.totals else ""
     report = Report.assemble(
         f"Audit of {count(len(audited) + len(unusable), 'file')}" if several else main.report.title,

@@ -1,7 +1,6 @@
 """Every check of one workbook, or of one folder of input tables."""
 
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -45,22 +44,21 @@ def examine(
     given: Sequence[Path] = (),
 ) -> Examined:
     """Check a workbook. Its links are looked for among the files `given`, and beside it."""
-    outcome, formulas, calculator = Outcome(), Outcome(), Calculator(book)
+    outcome, calculator = Outcome(), Calculator(book)
     projection = recalculation = None
-    # The engine runs in a process of its own, so the formulas' patterns are checked while it works.
-    with ThreadPoolExecutor(1) as thread:
-        recalculating = thread.submit(recalculate, book, engine, calculator)
-        with attempt("The formulas' patterns", formulas):
-            formulas.add(check_formulas(book))
-    with attempt("The stored results", outcome):
-        recalculation = recalculating.result()
-        outcome.add(check_recalculation(book, recalculation))
-    outcome.add(formulas)
+    # The engine works on another core, so all that does not need its answer comes first.
+    if engine == "formualizer":
+        with attempt("The recalculation", outcome):
+            calculator.start()
+    with attempt("The formulas' patterns", outcome):
+        outcome.add(check_formulas(book))
     with attempt("The projection's tables", outcome):
-        lacking = unstored(book) if recalculation and recalculation.unverified else []
-        projection = choose_mapping(with_results(calculator, lacking), mapping)
+        projection = choose_mapping(with_results(calculator, unstored(book)), mapping)
         if projection is None:
             outcome.not_checked.append(why_unmapped(book, mapping))
+    with attempt("The stored results", outcome):
+        recalculation = recalculate(book, engine, calculator)
+        outcome.add(check_recalculation(book, recalculation))
     if book.links:
         from audit.pipeline.linked import check_linked
 

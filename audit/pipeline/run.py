@@ -76,7 +76,8 @@ def _check_publication(publication: Publication | None, audited: Sequence[Audite
         from audit.checks.publication.check import check_publication
 
         with attempt("The publication against itself", outcome):
-            outcome.add(check_publication(publication, projection.regions or None if projection else None))
+            regions, areas = (projection.regions, projection.mapping.areas) if projection else (None, None)
+            outcome.add(check_publication(publication, regions or None, areas=areas))
     return outcome
 
 

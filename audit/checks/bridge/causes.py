@@ -29,7 +29,7 @@ class Bridge:
 
 
 def build_bridge(replication: Replication, published: Mapping[int, float]) -> Bridge | None:
-    """Causes are added one after another, the largest first, so each includes its interaction with those before."""
+    """Causes are added in turn, the largest first, so each includes its interaction with those before."""
     explained = replication.populations
     years = [
         year for year, table in explained.items() if year in published and np.isfinite(table.values).all()

@@ -51,7 +51,8 @@ def _bridge_section(bridge: Bridge, projection: MappedProjection, levels: Mappin
     lead = (
         f"In {year} the published total is {number(gap[-1], signed=True)} from the replicated one. Known "
         f"causes account for {number(gap[-1] - rest[-1], signed=True)}, and "
-        f"{number(rest[-1], signed=True)} is unexplained. A fault in an input is already in the replicated total."
+        f"{number(rest[-1], signed=True)} is unexplained. "
+        "A fault in an input is already in the replicated total."
     )
     note = "Causes are added in this order, so each includes its interaction with those above it."
     exhibits: list[Exhibit] = [
@@ -97,8 +98,8 @@ def _ahead_section(periods: Sequence[Ahead], replication: Replication) -> Sectio
     paragraphs = [
         "Each period is projected from the published population at its start, with the known departures, and "
         "held against the published population at its end. Gaps are published less projected.",
-        f"This is an approximation. No {word} is published by sex and age, so each is estimated by scaling the "
-        "projection to the published totals. The first period starts from the projection's own base.",
+        f"This is an approximation. No {word} is published by sex and age, so each is estimated by scaling "
+        "the projection to the published totals. The first period starts from the projection's own base.",
     ]
     exhibits: list[Exhibit] = [
         Grid("The gap that each period makes", ["", *labels], made),
