@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from audit.cli import accuracy, diff, explain, project, rates, regression, run
+from audit.cli import accuracy, diff, explain, project, rates, regression, run, study, trace
 from audit.cli.common import say
 from audit.cli.map import map_
 
@@ -39,9 +39,11 @@ app.command("demo")(run.demo)
 app.command("run")(run.run)
 app.command("diff")(diff.diff)
 app.command("explain")(explain.explain)
+app.command("trace")(trace.trace)
 app.command("map")(map_)
 app.command("project")(project.project)
 app.add_typer(rates.app, name="rates")
 app.command("accuracy")(accuracy.accuracy)
+app.command("study")(study.study)
 app.command("accept")(regression.accept)
 app.command("snapshot")(regression.snapshot)
