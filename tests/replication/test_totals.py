@@ -56,3 +56,17 @@ def test_a_total_of_whole_counts_may_not_be_one_off():
     projection = Office().mapped()
     totals(projection.populations[2020])["sex", "age_group"][0, 0] += 1
     assert [finding.range for finding in alarms(projection)] == ["D3"]
+
+
+def test_a_whole_area_column_with_a_rate_of_its_own_is_reported_where_it_parts_from_the_sum():
+    projection = Office().mapped()
+    last = projection.periods[-1].blocks
+    own = totals(last["natural_growth"])["sex", "age_group"] * 0.3
+    gap = own - totals(last["migration"])["sex", "age_group"]
+    for block in (last["migration"], projection.populations[2035]):
+        sums = totals(block)
+        sums["sex", "age_group"][:] += gap
+        sums["sex",][:] += gap.sum(axis=1)
+        sums[()][...] += gap.sum()
+    (finding,) = alarms(projection)
+    assert (finding.sheet, finding.range, finding.effect) == ("migration 2030", "D3:D43", None)

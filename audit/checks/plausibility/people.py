@@ -148,7 +148,7 @@ def _balance(people: _People) -> Outcome:
             outcome.findings.append(people.finding(rules.UNBALANCED, message, year, cells, size))
     if cohorts:
         outcome.checked.append(f"The balancing equation of {count(cohorts, 'cohort')}.")
-    elif any("population" in walk.results for walk in people.replication.walks):
+    elif any("population" in walk.results and walk.ledger.inputs for walk in people.replication.walks):
         why = "It needs the migration and adjustments of a period, and the populations at its two ends."
         outcome.not_checked.append(NotChecked("The balancing equation", why))
     return outcome

@@ -62,7 +62,7 @@ def _why_skipped(walk: Walk, step: str) -> str:
         )
         return why + fitted
     if lacking:
-        return f"No {listing([NAMES[name] for name in lacking])} was found. Mend that in the mapping."
+        return f"No {' or '.join(NAMES[name] for name in lacking)} was found. Mend that in the mapping."
     if step == "population" and walk.unaccounted is not None:
         left = np.nansum(walk.figures["adjustments"][walk.unaccounted])
         return (
@@ -101,7 +101,7 @@ def _end_to_end(replication: Replication) -> Outcome:
         if not years:
             why = "The base population was not found."
         elif first.ledger.lacks:
-            lacking = listing([NAMES[name] for name in first.ledger.lacks])
+            lacking = " or ".join(NAMES[name] for name in first.ledger.lacks)
             why = f"No {lacking} was found for {first.ledger.period.label}."
         elif first.unaccounted is not None:
             why = f"The adjustments of {first.ledger.period.label} were not found."

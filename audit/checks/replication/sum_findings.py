@@ -7,9 +7,12 @@ import numpy as np
 
 from audit.checks.replication import rules
 from audit.checks.replication.end_to_end import Replication
+from audit.checks.replication.figures import STEPS
 from audit.checks.replication.ledger import lay
 from audit.checks.replication.places import contrast, elsewhere, gross, joined, location, when, who
 from audit.checks.replication.sums import Stray, Total, strays_and_totals
+from audit.checks.replication.walk import Walk
+from audit.checks.replication.whole_area import whole_area_figures
 from audit.demography.cohort import Array
 from audit.explain.inference.patches import Mask, patches
 from audit.explain.inference.rounding import rounding_of
@@ -17,6 +20,9 @@ from audit.mapping.mapped import ROLE_NAMES, Block, MappedProjection
 from audit.results.findings import Finding, Outcome
 from audit.tables.table import AGE, AREA, SEX, Table
 from audit.words import count, listing, number
+
+_SLIGHT = 1e-4
+"""A share of the whole population that rounding does not reach."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,27 +34,39 @@ class _Wrong:
     effect: float
 
 
-def _blocks(replication: Replication) -> Iterator[tuple[str, Block, list[Array], list[Array]]]:
-    """Each block with totals: its label, itself, its figures as mended, and other ways to its totals."""
-    projection, axes = replication.projection, replication.projection.axes
+def _mended(replication: Replication, walk: Walk, block: Block) -> list[Array]:
+    """The block with the method's figures in its departing cells, if it has any."""
+    parts = [
+        p for d in replication.departures if d.step == block.role for p in d.parts if p.period == walk.index
+    ]
+    values = lay(block, replication.projection.axes, beyond=0.0).values
+    for part in parts:
+        values = np.where(part.cells, part.expected, values)
+    return [values] if parts else []
+
+
+def _from_other_totals(projection: MappedProjection, walk: Walk, block: Block) -> list[Array]:
+    """What the block's totals are if they come from the totals of earlier blocks."""
+    found = [whole_area_figures(projection, walk).work_out(block.role)] if block.role in STEPS else []
+    if block.role == "births" and "births_by_mother" in walk.ledger.period.blocks:
+        share = walk.figures["male_share"].mean()
+        for total in walk.ledger.period.blocks["births_by_mother"].sums:
+            born = lay(total, projection.axes).values
+            found += [born, np.concatenate([born * share, born * (1 - share)], axis=-2)]
+    return found
+
+
+def _compared(replication: Replication) -> Iterator[tuple[str, Block, list[Stray], list[Total]]]:
+    """Each block that has totals, after its year or period."""
+    projection = replication.projection
     walks = {walk.ledger.period.label: walk for walk in replication.walks}
     walks |= {str(walk.ledger.period.end): walk for walk in replication.walks}
     for label, block in projection.blocks():
-        if not block.sums:
-            continue
-        versions, others, walk = [], [], walks.get(label)
-        if walk is not None:
-            values = lay(block, axes, beyond=0.0).values
-            for departure in (each for each in replication.departures if each.step == block.role):
-                for part in (part for part in departure.parts if part.period == walk.index):
-                    values = np.where(part.cells, part.expected, values)
-                    versions = [values]
-        if walk is not None and block.role == "births" and "births_by_mother" in walk.ledger.period.blocks:
-            share = walk.figures["male_share"].mean()
-            for total in walk.ledger.period.blocks["births_by_mother"].sums:
-                born = lay(total, axes).values
-                others += [born, np.concatenate([born * share, born * (1 - share)], axis=-2)]
-        yield label, block, versions, others
+        strays, totals = strays_and_totals(block, projection.axes) if block.sums else ([], [])
+        if (walk := walks.get(label)) and (strays or any(total.departing.any() for total in totals)):
+            mended, others = _mended(replication, walk, block), _from_other_totals(projection, walk, block)
+            strays, totals = strays_and_totals(block, projection.axes, mended, others)
+        yield label, block, strays, totals
 
 
 def _summed(projection: MappedProjection, total: Total) -> str:
@@ -82,7 +100,8 @@ def _cause(projection: MappedProjection, wrong: _Wrong) -> str:
     return f" {found[0].message}" if found else ""
 
 
-def _total_finding(projection: MappedProjection, alike: list[_Wrong]) -> Finding:
+def _total_finding(projection: MappedProjection, alike: list[_Wrong], inherited: bool) -> Finding:
+    """`inherited`: the last year's total carries on earlier totals' gaps, so effects are unknown."""
     first = alike[0]
     role, size = first.block.role, int(first.cells.sum())
     due, seen = contrast(
@@ -101,7 +120,7 @@ def _total_finding(projection: MappedProjection, alike: list[_Wrong]) -> Finding
         + elsewhere([(each.total.laid, each.cells) for each in alike], place),
         key=where,
         where=where,
-        effect=sum(each.effect for each in alike),
+        effect=None if inherited and 0 in first.total.over else sum(each.effect for each in alike),
         size=sum(gross(each.total.gap[each.cells]) for each in alike),
         **place,
     )
@@ -145,11 +164,13 @@ def check_sums(replication: Replication) -> Outcome:
     stepped = {walk.ledger.period.label for walk in replication.walks if "all_births" in walk.results}
     groups: list[list[_Wrong]] = []
     compared = 0
-    for label, block, versions, others in _blocks(replication):
-        strays, totals = strays_and_totals(block, projection.axes, versions, others)
+    inherited = False
+    for label, block, strays, totals in _compared(replication):
         for stray in strays:
             outcome.findings += _stray_findings(projection, label, block, stray, block is last)
         grand = next((total for total in totals if total.expected.size == 1 and block is last), None)
+        if grand is not None and not strays and not any(total.departing.any() for total in totals):
+            inherited = bool(np.abs(grand.gap) > _SLIGHT * grand.expected)
         for total in totals:
             over_ages = total.over == (len(projection.axes) - 1,)
             if block.role == "births_by_mother" and over_ages and label in stepped:
@@ -165,7 +186,7 @@ def check_sums(replication: Replication) -> Outcome:
                     same[0].append(wrong)
                 else:
                     groups.append([wrong])
-    outcome.findings += [_total_finding(projection, alike) for alike in groups]
+    outcome.findings += [_total_finding(projection, alike, inherited) for alike in groups]
     if compared:
         outcome.checked.append(
             f"{count(compared, 'total')} of the workbook against the figures that they sum."

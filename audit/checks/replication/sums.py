@@ -59,7 +59,7 @@ def _shows_no_rounding(agree: Mask, terms: Array) -> bool:
     telling = terms >= 4
     # A rounded total meets the sum of n rounded figures about once in sqrt(n * pi / 6).
     surprise = 0.5 * np.log(terms[telling & agree] * np.pi / 6).sum()
-    return bool(surprise > 15 and agree[telling].mean() > 0.8)
+    return bool(surprise > 15 and agree[terms >= 2].mean() > 0.9)
 
 
 def totals_of(
