@@ -33,6 +33,7 @@ IDIOMS = {
     "broad age groups": f"A1:A8 lists {AGES}; B1:B8 holds 5; A9:A10 lists Under 25, 25+; "
     "B9 holds =SUM(B1:B5); B10 holds =SUM(B6:B8)",
     "a year heads the column": "B1 holds 2020; B2:B8 holds 5; B9 holds =SUM(B2:B8)",
+    "a typed subtotal": "A1:A6 lists 3, 4, 5, 6, 7, 25; A7 holds =SUM(A1:A5)",
     "running total": "A1:A9 holds 5; B1 holds =A1; B2:B9 holds =B1+A2; C1:C9 holds =SUM(A$1:A1)",
     "codes as text": 'A1:A3 lists "38001", "38003", "38005"; B1:B3 holds 5; C1 holds =VLOOKUP(A2,A1:B3,2,0)',
     "areas in another order": "R!A1:H1 lists A, B, C, E, D, F, G, H; R!A2:H5 holds 5; "

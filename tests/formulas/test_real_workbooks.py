@@ -25,3 +25,9 @@ def test_real_demography_workbooks_raise_only_their_three_rounding_plugs(shared)
     paths = sorted((shared / "real-workbooks/demography").glob("*.xls[xm]"))
     found = {(each.sheet, each.range) for path in paths for each in alarms(load_workbook(path))}
     assert found == {("Table 12.1", "C12"), ("Table 12.2", "E13"), ("Table 12.2", "F18")}
+
+
+def test_the_averages_of_the_public_debt_study_stop_five_countries_short(shared):
+    book = load_workbook(shared / "real-workbooks/general/Public_debt_ratios.xlsx")
+    found = [(each.range, each.expected) for each in alarms(book) if each.sheet == "Summary"]
+    assert found == [("I26:X28", "=AVERAGE(I5:I24)"), ("I51:X53", "=AVERAGE(I30:I49)")]

@@ -121,3 +121,9 @@ def test_what_cannot_be_followed_is_listed():
         "The cells read by 1 formula of book.xlsx",
         "Error values in book.xlsx",
     ]
+
+
+def test_a_short_range_is_seen_through_links_and_missing_figures():
+    figures = "A1:C10 holds 5; A8:C8 holds =T!A1; B9 holds n.a.; T!A1:C1 holds 5"
+    (finding,) = alarms(f"{figures}; A12:C12 holds =AVERAGE(A1:A7); A13:C13 holds =MAX(A1:A7)")
+    assert (finding.range, finding.repairs[13, 2]) == ("A12:C13", "=MAX(B1:B10)")

@@ -17,7 +17,9 @@ from audit.tables.labels import parse_age
 from audit.workbook.address import Position
 from audit.workbook.formula import Formula, Ref
 
-TOTAL_LABEL = re.compile(r"total|\bsum\b|\ball\b|average|\bmean\b|\bboth\b", re.IGNORECASE)
+TOTAL_LABEL = re.compile(
+    r"total|\bsum\b|\ball\b|average|minimum|maximum|median|\bmean\b|\bboth\b", re.IGNORECASE
+)
 _START_LABEL = re.compile(r"\d|base|actual|census|initial|start|opening|launch|estimate", re.IGNORECASE)
 _OLDEST_AGES = range(50, 131)
 _LABEL_LINES = 12

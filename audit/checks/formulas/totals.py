@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import accumulate
+from math import isclose
 from typing import NamedTuple
 
 from audit.checks.formulas.departures import SHORT_RANGE
 from audit.checks.formulas.faults import Fault
 from audit.checks.formulas.idioms import TOTAL_LABEL, is_year
 from audit.checks.formulas.layout import Content, Layout, Typed
-from audit.checks.formulas.meaning import aggregated_range, as_sum, from_tokens, is_total, tokens
+from audit.checks.formulas.meaning import aggregated_range, as_sum, from_tokens, is_link, is_total, tokens
 from audit.checks.formulas.pattern import SPACER, along, totals_its_line
 from audit.checks.formulas.survey import Survey
 from audit.results.findings import Rule
 from audit.tables.labels import parse_age
-from audit.words import listing, number
+from audit.words import count, listing, number
 from audit.workbook.address import Box, Position, a1
 from audit.workbook.formula import Edge, Formula, Ref
 
@@ -108,12 +110,11 @@ def _is_figure(content: Content, across: bool) -> bool:
 
 
 def _stops_short(survey: Survey, total: _Total) -> Fault | None:
-    if total.stop - total.start < 2 or tokens(total.formula)[0] not in ("SUM(", "AVERAGE(", "SUBTOTAL("):
+    if total.stop - total.start < 2 or tokens(total.formula)[0] in ("COUNT(", "COUNTA("):
         return None
     start, stop = _extended(survey, total, total.start, -1), _extended(survey, total, total.stop, 1)
     left_out = [*range(start, total.start), *range(total.stop + 1, stop + 1)]
-    adjoins = min(abs(total.at - start), abs(total.at - stop)) <= SPACER + 1
-    if not left_out or not adjoins or len(left_out) > total.stop - total.start:
+    if not left_out or len(left_out) > total.stop - total.start or not _adjoins(total, start, stop):
         return None
     sheet = total.layout.sheet
     own = survey.labels(sheet, total.cell(total.at))[total.across]
@@ -127,41 +128,77 @@ def _stops_short(survey: Survey, total: _Total) -> Fault | None:
     amount = sum(survey.number(sheet, total.cell(place)) or 0.0 for place in left_out)
     says = (
         f"reads {total.stretch(total.start, total.stop)}, but its figures fill {total.stretch(start, stop)}. "
-        f"It leaves out {listing(names, 4)}, holding {number(amount)}."
+        f"It leaves out {count(len(names), 'cell')} ({listing(names, 4)}), worth {number(amount)}."
     )
     return Fault(
         SHORT_RANGE, sheet, total.box, total.cell(total.at), says, "warning", total.over(start, stop)
     )
 
 
+def _adjoins(total: _Total, start: int, stop: int) -> bool:
+    """Whether only spacing and other totals part it from the figures."""
+    parting = range(stop + 1, total.at) if total.at > stop else range(total.at + 1, start)
+    contents = (total.layout.at(*total.cell(place)) for place in parting)
+    return (
+        len(parting) <= 3 * SPACER
+        and sum(not totals_its_line(each, total.across) for each in contents) <= SPACER
+    )
+
+
 def _extended(survey: Survey, total: _Total, end: int, step: int) -> int:
     """How far the figures go on past one end of the range."""
-    layout, sheet = total.layout, total.layout.sheet
-    held = layout.at(*total.cell(end))
-    towards_total = (total.at - end) * step > 0
-    place = end
-    while (after := place + step) not in (0, total.at) and abs(after - end) <= total.stop - total.start + 1:
-        content, value = layout.at(*total.cell(after)), survey.number(sheet, total.cell(after))
-        if not _is_figure(content, total.across) or not _is_figure(held, total.across):
+    last = end
+    for place in range(end + step, end + step * (total.stop - total.start + 2), step):
+        if place in (0, total.at):
             break
-        if total.cell(after) in sheet.dates or isinstance(sheet.values.get(total.cell(after)), str):
-            break
-        label, ages = survey.labels(sheet, total.cell(after))[total.across], _is_age(survey, total, end)
-        if TOTAL_LABEL.search(label) or (is_year(value) and not towards_total and not ages):
-            break
-        same_list = ages and _is_age(survey, total, after)
-        typed_list = content is held and (towards_total or _same_wording(survey, total, end, label))
-        if not (same_list or typed_list or (content is held and isinstance(held, Formula))):
-            break
-        place = after
-    return place
+        cell = total.cell(place)
+        gives_text = cell in total.layout.sheet.formulas and isinstance(
+            total.layout.sheet.values.get(cell), str
+        )
+        if not gives_text and total.layout.at(*cell) is not Typed.MARK:
+            if not _goes_on(survey, total, end, place):
+                break
+            last = place
+    return last
+
+
+def _goes_on(survey: Survey, total: _Total, end: int, place: int) -> bool:
+    """Whether a cell past the `end` of the range is one more of the same list, and no heading or total."""
+    layout, cell = total.layout, total.cell(place)
+    content, value = layout.at(*cell), layout.sheet.values.get(cell)
+    if not _is_figure(content, total.across) or cell in layout.sheet.dates:
+        return False
+    label = survey.labels(layout.sheet, cell)[total.across]
+    if TOTAL_LABEL.search(label):
+        return False
+    if _is_age(survey, total, end) and _is_age(survey, total, place):
+        return True
+    if _is_their_sum(survey, total, end, place):
+        return False
+    held = {block.content for block in layout.within(total.stretch(total.start, total.stop))}
+    if (total.at > end) == (place > end):
+        is_copied = isinstance(content, Formula) and is_link(content) and content.refs[0].sheet is not None
+        return content in held or (is_copied and Typed.NUMBER in held)
+    like_its_end = content is layout.at(*total.cell(end)) and not is_year(value)
+    return like_its_end and (isinstance(content, Formula) or _same_wording(survey, total, label))
+
+
+def _is_their_sum(survey: Survey, total: _Total, end: int, place: int) -> bool:
+    """Whether a cell equals the sum of several from that `end` of the range on, as a subtotal does."""
+    sheet = total.layout.sheet
+    value = survey.number(sheet, total.cell(place))
+    if not value or abs(place - end) > 1:
+        return False
+    inward = range(total.start, total.stop + 1)[:: 1 if end == total.start else -1]
+    figures = [figure for at in inward if (figure := survey.number(sheet, total.cell(at)))]
+    return any(isclose(value, partial) for partial in list(accumulate(figures))[1:])
 
 
 def _is_age(survey: Survey, total: _Total, place: int) -> bool:
     return parse_age(survey.labels(total.layout.sheet, total.cell(place))[total.across]) is not None
 
 
-def _same_wording(survey: Survey, total: _Total, end: int, label: str) -> bool:
+def _same_wording(survey: Survey, total: _Total, label: str) -> bool:
     """`Ward County` and `Williams County` belong to one list."""
     words = [
         survey.labels(total.layout.sheet, total.cell(place))[total.across].split()
