@@ -107,7 +107,7 @@ def _period_rates(check: _Check, period: Period, mean: Block | None) -> _Figures
         return None
     start, end, survival = (check.read(block) for block in needed.values() if block is not None)
     method = check.projection.mapping.method.residual
-    # Figures that no population can have are for the plausibility checks. Here their cohorts drop out.
+    # Cohorts with figures that no population can have drop out, and are listed as not checked.
     unusable = ~((start >= 0) & (survival >= 0) & (survival <= 1))
     start, survival = np.where(unusable, 0, start), np.where(unusable, 1, survival)
     expected = residual_migration(start, start, survival).expected

@@ -102,9 +102,11 @@ class RateReader:
             list({row.cells[area]: 0 for row in rows.rows}), areas, self.mapping, self.codes
         )
         regions: dict[str, str] = {}
+        spellings: dict[str, str] = {}
         for row in (row for row in rows.rows if row.cells[area] in matches and row.cells[region]):
             label = f"Region {row.cells[region]}" if row.cells[region].isdigit() else row.cells[region]
             label += f" ({row.cells[name]})" if name is not None and row.cells[name] else ""
+            label = spellings.setdefault(name_key(label), label)
             if regions.setdefault(matches[row.cells[area]], label) != label:
                 raise rows.error(f"{row.cells[area]} is in two regions", row)
         if absent := [area for area in areas if area not in regions]:

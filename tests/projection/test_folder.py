@@ -133,3 +133,8 @@ def test_columns_that_only_describe_the_counties_do_not_matter(inputs, edit):
             lambda x: ("state,region," if "age_group" in x else f"XX,R{len(x.split()[0])},") + x,
         )
     assert figures(inputs) == before
+
+
+def test_spellings_of_one_region_are_one_region(inputs, edit):
+    edit(inputs / "regions.csv", lambda line: line.upper() + "." if "Heronmere" in line else line)
+    assert set(read_inputs(inputs).regions.values()) == {"Uplands", "Riverside", "Coast"}
