@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from audit.diff.alignment.align import align
-from audit.diff.alignment.layout import Alignment
+from audit.diff.alignment.layout import Alignment, count_formulas
 from audit.diff.comparison import Comparison
 from audit.diff.consequences import changed_results, consequences
 from audit.diff.edits.by_figures import DIGITS, changed_inputs, changed_scope, result_cells, with_multipliers
@@ -103,6 +103,10 @@ def _workbooks(old: Version, new: Version, watch: Sequence[str], tolerance: Tole
         or (stale and bool(changed_results(alignment, old.book, new.book, tolerance)))
         or (mapped is None and _unseen(edits, old, new))
     )
+    if mapped is None and _mostly_unmatched(alignment):
+        changed = True
+        why = "Most of them are on sheets that the new version lacks. Are these two versions of one workbook?"
+        unchecked.append(NotChecked("The old version's results", why))
     if bool(old.figures) != bool(new.figures):
         name = (new if old.figures else old).book.name
         unchecked.append(NotChecked("Populations by year and area", f"No mapping fits {name}."))
@@ -186,6 +190,11 @@ def _attributed(
         return found, []
     rest = figures[0].change if figures else None
     return Attribution(edits, rest, []), [NotChecked(_EFFECTS, why)] if edits else []
+
+
+def _mostly_unmatched(alignment: Alignment) -> bool:
+    matched = sum(len(pair.old.formulas) for pair in alignment.pairs.values())
+    return 2 * matched < count_formulas(alignment.old)
 
 
 def _unseen(edits: Sequence[Edit], old: Version, new: Version) -> bool:

@@ -45,19 +45,19 @@ def finding_changes(
     fixed = [finding for finding in old if finding.id not in ids]
     appeared = []
     for finding in (each for each in new if each.id not in ids):
-        cells = _cells(finding)
-        twins = (
-            each
-            for each in fixed
-            if alignment
-            and each.rule == finding.rule
-            and not cells.isdisjoint(map(alignment.follow, _cells(each)))
-        )
-        if twin := next(twins, None):
+        if twin := next((each for each in fixed if _same_place(each, finding, alignment)), None):
             fixed.remove(twin)
         else:
             appeared.append(finding)
     return FindingChanges(tuple(appeared), tuple(fixed), tuple(each for each in new if each not in appeared))
+
+
+def _same_place(old: Finding, new: Finding, alignment: Alignment | None) -> bool:
+    if old.rule != new.rule:
+        return False
+    if alignment is None:
+        return old.range is not None and (old.sheet, old.range) == (new.sheet, new.range)
+    return not _cells(new).isdisjoint(map(alignment.follow, _cells(old)))
 
 
 def _cells(finding: Finding) -> set[Cell]:

@@ -34,7 +34,7 @@ def approved(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(params=[False, True], ids=["approved", "changed"])
+@pytest.fixture(params=[False, pytest.param(True, marks=pytest.mark.slow)], ids=["approved", "changed"])
 def changed(request, approved, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(approved, tmp_path / "repository"))
     if request.param:

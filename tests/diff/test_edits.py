@@ -146,6 +146,28 @@ def test_block_edited_alike_is_one_edit_and_an_odd_cell_another():
     ]
 
 
+def test_long_table_whose_rows_are_known_only_by_several_labels():
+    def version(rows):
+        return {
+            "S": {
+                f"{c}{n}": held for n, row in enumerate(rows, 1) for c, held in zip("ABCD", row, strict=True)
+            }
+        }
+
+    rows = [
+        (f"Area {n}", sex, f"Age {age}", (n * age) % 7)
+        for n in range(20)
+        for sex in "MF"
+        for age in range(10)
+    ]
+    by_age = sorted(rows, key=lambda row: row[2])
+    by_age[50] = (*by_age[50][:3], 99)
+    assert [each[:2] for each in edits(version(rows), version(by_age))] == [
+        ("structure", "S!2:399"),
+        ("input", "S!D51"),
+    ]
+
+
 def test_label_changed_on_every_sheet_is_one_edit():
     old, new = ({name: {"A1": label, "B1": 1} for name in "STU"} for label in ("Lamoure", "LaMoure"))
     assert edits(old, new) == [

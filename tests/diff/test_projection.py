@@ -17,6 +17,11 @@ from audit.workbook.address import a1
 from audit.workbook.load import load_workbook
 from tests.books import write_book
 
+
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 FIVE = synthetic_inputs(5, multipliers=(0.2, 0.6))
 
 
@@ -80,13 +85,13 @@ def files(tmp_path_factory):
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ("old", "new"),
+        slow("old", "new"),
         ("old", "new script"),
-        ("old", "new values"),
-        ("old values", "new"),
+        slow("old", "new values"),
+        slow("old values", "new"),
         ("old values", "new values"),
         ("snapshot", "new"),
-        ("snapshot", "new values"),
+        slow("snapshot", "new values"),
     ],
 )
 def test_two_edits_however_the_versions_are_kept(files, old, new):
@@ -103,7 +108,9 @@ def test_two_edits_however_the_versions_are_kept(files, old, new):
     )
 
 
-@pytest.mark.parametrize(("old", "new"), [("old", "old script"), ("old", "old values"), ("snapshot", "old")])
+@pytest.mark.parametrize(
+    ("old", "new"), [slow("old", "old script"), ("old", "old values"), slow("snapshot", "old")]
+)
 def test_the_same_figures_kept_another_way(files, old, new):
     found = compare_versions(files[old], files[new])
     assert not found.results_changed
@@ -111,8 +118,8 @@ def test_the_same_figures_kept_another_way(files, old, new):
     assert found.total_change == 0
 
 
-@pytest.mark.parametrize("old", ["old", "snapshot"])
-@pytest.mark.parametrize("chosen", [[0, 1, 2, 3, 4], [0, 4, 1, 2, 3], [0, 2, 3]])
+@pytest.mark.parametrize("old", ["old", slow("snapshot")])
+@pytest.mark.parametrize("chosen", [[0, 1, 2, 3, 4], slow([0, 4, 1, 2, 3]), [0, 2, 3]])
 def test_county_added_or_removed_is_one_edit(files, tmp_path, old, chosen):
     inputs = with_areas(FIVE, chosen)
     (edit,) = compare_versions(files[old], write_workbook(tmp_path / "new.xlsx", inputs)).edits
@@ -166,6 +173,7 @@ def test_findings_are_new_fixed_or_unchanged(files, tmp_path):
     assert ranges == [["E12"], ["F5"], ["G30"]]
 
 
+@pytest.mark.slow
 def test_snapshot_changes_only_in_the_lines_of_what_changed(files, tmp_path):
     write_snapshot(
         write_workbook(tmp_path / "old.xlsx", revised(OLD, multiplier=False)), tmp_path / "new.json"

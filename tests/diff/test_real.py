@@ -29,6 +29,7 @@ def places(edits, kind):
     return [edit.range or edit.old for edit in edits if edit.kind == kind]
 
 
+@pytest.mark.slow
 def test_three_edits_of_the_revised_reconstruction(shared):
     folder = shared / "sdc-2024" / "workbooks"
     found = compare_versions(folder / "base_as_documented.xlsx", folder / "base_revised.xlsx")
@@ -70,6 +71,7 @@ def test_reconstruction_with_a_shifted_layout(shared, tmp_path):
     assert (found.findings.new, found.findings.fixed) == ((), ())
 
 
+@pytest.mark.slow
 def test_life_tables_were_only_renamed_and_added_to(shared):
     paths = pair(shared, "demography/MultipleDecrementLifeTable")
     edits, results = compared(paths)

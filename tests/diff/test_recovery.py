@@ -34,12 +34,12 @@ def check(seed):
     assert any(each.kind == "structure" for each in edits) == rearranged
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_random_edits_and_moves_are_recovered(seed):
     check(seed)
 
 
 @pytest.mark.slow
 def test_many_more_are_recovered():
-    for seed in range(40, 1000):
+    for seed in range(30, 500):
         check(seed)

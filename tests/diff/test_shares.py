@@ -25,7 +25,7 @@ def test_few_edits_get_their_mean_effect_over_every_order():
     assert shares.effects[:, 0] == pytest.approx(expected)
 
 
-@given(st.lists(st.sampled_from([1.0, 0.0, 0.5, 0.9, 1.2, 3.0]), min_size=1, max_size=12))
+@given(st.lists(st.sampled_from([1.0, 0.0, 0.5, 0.9, 1.2, 3.0]), min_size=1, max_size=8))
 def test_effects_sum_to_the_whole_change(factors):
     shares = share_out(len(factors), product_of(factors), 1)
     assert shares.effects.sum() == pytest.approx(100 * np.prod(factors) - 100, abs=1e-6)

@@ -99,6 +99,7 @@ def test_edit_made_without_recalculating_is_a_change(compare):
     assert "1 stale result" in found.notes[0]
 
 
+@pytest.mark.slow
 def test_stored_result_altered_with_no_edit_is_a_change(compare):
     found = compare(*(BASE | {"B4": (BASE["B4"], stored)} for stored in (120, 999)))
     assert (found.edits, found.total_change, found.results_changed) == ((), 0, True)
@@ -127,6 +128,15 @@ def test_new_version_pasted_as_values_is_measured_on_the_old(compare):
     assert [(edit.kind, edit.effect) for edit in found.edits] == [("structure", 0), ("input", 10)]
 
 
+def test_unrelated_workbooks_are_not_called_unchanged(tmp_path):
+    old, new = (
+        write_book(tmp_path / "a.xlsx", {"S": BASE}),
+        write_book(tmp_path / "b.xlsx", {"T": {"C9": "=1+1"}}),
+    )
+    assert compare_versions(old, new).results_changed
+
+
+@pytest.mark.slow
 def test_tolerances(compare):
     new = BASE | {"B1": 10.2}
     assert compare(BASE, new).results_changed

@@ -62,7 +62,8 @@ def _line_up(old: Contents, new: Contents, *, moves: bool) -> SheetPair:
     first = int(new.extent.bottom > new.extent.right)
     lines: dict[int, Lines] = {}
     for axis in first, 1 - first, first:
-        lines[axis] = match_lines(old, new, axis, lines.get(1 - axis), moves=moves)
+        if axis not in lines or not lines[axis].unchanged:
+            lines[axis] = match_lines(old, new, axis, lines.get(1 - axis), moves=moves)
     return SheetPair(old, new, lines[0], lines[1])
 
 
@@ -93,7 +94,9 @@ def _simplest(alignment: Alignment, found: SheetPair) -> Alignment:
         readings.append(_line_up(found.old, found.new, moves=False))
     for reading in readings:
         other = alignment.using(reading)
-        if (cost := _cost(other, reading)) + _dropped(reading) < least + _dropped(found):
+        cost = _cost(other, reading)
+        # On a tie, nothing moved.
+        if cost + _dropped(reading) < least + _dropped(found) + reading.in_place:
             alignment, found, least = other, reading, cost
     return alignment
 

@@ -12,6 +12,7 @@ from audit.diff.alignment.lines import Lines
 LABEL, FIGURE, RESULT = range(3)
 _RARE = 3
 """A mark that no more lines than this hold is a lead worth following."""
+_LONGEST_KEY = 12
 
 Sighting = tuple[int, Hashable, int]
 """A line, a mark that it holds, and which sort of cell holds it."""
@@ -36,11 +37,23 @@ def sightings(sheet: Contents, axis: int, across: Lines | None, *, is_old: bool)
                 yield at[axis], (place if is_old else at[1 - axis], mark), sort
 
 
+def _with_keys(seen: Counter[Sighting]) -> Counter[Sighting]:
+    """In a long table no label is rare, but county, sex and age together are; or all of a row's codes."""
+    held: dict[tuple[int, int], list[Hashable]] = defaultdict(list)
+    for line, mark, sort in seen:
+        if sort != RESULT:
+            held[line, sort].append(mark)
+    for (line, sort), marks in held.items():
+        if 1 < len(marks) <= _LONGEST_KEY:
+            seen[line, frozenset(marks), LABEL if sort == LABEL else RESULT] = 1
+    return seen
+
+
 class Likeness:
     """From 0 to 1: half for the labels that two lines share, and half for their numbers and formulas."""
 
     def __init__(self, old: Iterable[Sighting], new: Iterable[Sighting]) -> None:
-        seen = Counter(old), Counter(new)
+        seen = _with_keys(Counter(old)), _with_keys(Counter(new))
         self._holders: tuple[dict[Hashable, set[int]], ...] = (defaultdict(set), defaultdict(set))
         for side, holders in zip(seen, self._holders, strict=True):
             for line, mark, _ in side:

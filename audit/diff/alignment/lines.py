@@ -19,6 +19,9 @@ class Lines:
     """Past the two ends, lines follow each other one for one."""
     old_used: frozenset[int] = frozenset()
     new_used: frozenset[int] = frozenset()
+    _spans: dict[tuple[tuple[int, int], tuple[int, int]], bool] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     def follow(self, line: int) -> int | None:
         return self.kept.get(line) if line <= self.old_end else line - self.old_end + self.new_end
@@ -68,6 +71,11 @@ class Lines:
             return True
         if self.unchanged:
             return False
+        if (old, new) not in self._spans:
+            self._spans[old, new] = self._same_lines(old, new)
+        return self._spans[old, new]
+
+    def _same_lines(self, old: tuple[int, int], new: tuple[int, int]) -> bool:
         odd = self._covered(*old) ^ self._common(*new)
         # Among lines that changed order, nothing tells where a blank one went.
         return not odd or (

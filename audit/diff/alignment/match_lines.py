@@ -40,6 +40,8 @@ def match_lines(old: Contents, new: Contents, axis: int, across: Lines | None, *
                 pairs |= _in_order(*filled, alike, least)
         if moves and least > _FAINT:
             pairs |= _strays(pairs, used, leads, alike, _SAME if least == _SAME else _RELABELLED)
+    for gap in list(_gaps(pairs, ends)):
+        pairs |= _by_outline(gap, used)
     *inner, last = _gaps(pairs, ends)
     for gap in inner:
         pairs |= _by_position(gap, used)
@@ -136,6 +138,15 @@ def _strays(
             found[old] = new
             after.remove(new)
     return found
+
+
+def _by_outline(gap: Gap, used: Sequence[Mapping[int, set[int]]]) -> dict[int, int]:
+    """A line of few cells can be edited past knowing. Pair it if its gap changed only by blanks."""
+    filled = [[line for line in lines if line in own] for lines, own in zip(gap, used, strict=True)]
+    outlines = [[len(own[line]) for line in lines] for lines, own in zip(filled, used, strict=True)]
+    if len(gap[0]) == len(gap[1]) or outlines[0] != outlines[1] or max(outlines[0], default=0) > _LEAST_CELLS:
+        return {}
+    return dict(zip(*filled, strict=True))
 
 
 def _by_position(gap: Gap, used: Sequence[Mapping[int, set[int]]]) -> dict[int, int]:

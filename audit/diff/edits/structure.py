@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from audit.diff.alignment.content import Contents
@@ -79,25 +80,23 @@ def _sheets(alignment: Alignment) -> Iterator[Edit]:
 
 
 def _came_and_went(pair: SheetPair, axis: int, lines: Lines) -> Iterator[Edit]:
-    for run in runs(lines.deleted):
-        cells = _cells_of(pair, axis, run)
+    for run, cells in _deleted(pair, axis, lines):
         what = f"{_named(axis, run)}{_headings(pair.old, axis, cells)} deleted"
         gone = ((Cell(pair.old.name, *at), None) for at in cells)
         yield _edit(what, pair.new.name, old=_named(axis, run), cells=gone)
-    for run in runs(lines.inserted):
-        cells = _cells_of(pair.back, axis, run)
+    for run, cells in _deleted(pair.back, axis, lines.back):
         what = f"{_named(axis, run)}{_headings(pair.new, axis, cells)} inserted"
         come = ((None, Cell(pair.new.name, *at)) for at in cells)
         yield _edit(what, pair.new.name, _span(axis, run), new=_named(axis, run), cells=come)
 
 
-def _cells_of(pair: SheetPair, axis: int, run: range) -> list[Position]:
-    """The filled cells of deleted lines. One where a row and a column cross goes with the column."""
-    return sorted(
-        at
-        for at in pair.old.filled
-        if at[axis] in run and pair.deleted(at) and (axis or pair.columns.follow(at[1]) is not None)
-    )
+def _deleted(pair: SheetPair, axis: int, lines: Lines) -> Iterator[tuple[range, list[Position]]]:
+    """Each run of deleted lines with its cells. One at a crossing goes with the column."""
+    cells: dict[int, list[Position]] = {line: [] for line in lines.deleted}
+    for at in pair.old.filled if cells else ():
+        if at[axis] in cells and pair.deleted(at) and (axis or pair.columns.follow(at[1]) is not None):
+            cells[at[axis]].append(at)
+    return ((run, sorted(at for line in run for at in cells[line])) for run in runs(lines.deleted))
 
 
 def _headings(sheet: Contents, axis: int, cells: Sequence[Position]) -> str:
@@ -106,15 +105,18 @@ def _headings(sheet: Contents, axis: int, cells: Sequence[Position]) -> str:
         if isinstance(label := sheet.constants.get(at), str):
             first.setdefault(at[axis], shown(label))
     if first:
-        return f" ({listing(list(first.values()), 3)})"
+        return f" ({listing(list(dict.fromkeys(first.values())), 3)})"
     return f" ({count(len(cells), 'cell')})" if cells else " (blank)"
 
 
 def _moves(pair: SheetPair, axis: int, lines: Lines) -> Iterator[Edit]:
+    by_shift: dict[int, list[int]] = defaultdict(list)
+    for line in lines.moved:
+        by_shift[line - lines.kept[line]].append(lines.kept[line])
     moves = [
-        (range(start + run.start, start + run.stop), run)
-        for start in sorted({line - lines.kept[line] for line in lines.moved})
-        for run in runs(lines.kept[line] for line in lines.moved if line - lines.kept[line] == start)
+        (range(run.start + shift, run.stop + shift), run)
+        for shift, goals in by_shift.items()
+        for run in runs(goals)
     ]
     if len(moves) > _MOST_MOVES:
         touched = [line for _, goal in moves for line in goal]
