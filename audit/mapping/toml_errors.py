@@ -28,7 +28,7 @@ _PLAIN_CAUSES = {
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text.replace("\u00a0", " "))  # Text pasted from an email has no-break spaces.
     except RecursionError:
         raise InputError("this is not a mapping: its lists are nested too deeply", path) from None
     except tomllib.TOMLDecodeError as error:

@@ -25,13 +25,14 @@ SDC = load_mapping("sdc-2024")
 DAKOTA = replace(synthetic_inputs(53, multipliers=(0.2,)), areas=tuple(f"{a} County" for a in SDC.area_names))
 
 
-def test_a_helper_column_on_every_sheet_is_no_county():
+@pytest.mark.parametrize("heading", ["Scratch", "Aldermere County share"])
+def test_a_helper_column_on_every_sheet_is_no_county(heading):
     book = sdc_book()
     for sheet in book.sheets.values():
-        add_helper_column(sheet, 7, "Scratch")
+        add_helper_column(sheet, 7, heading)
     projection = choose_mapping(book)
     assert_true(projection)
-    assert "'Scratch'" in said(projection)
+    assert f"'{heading}'" in said(projection)
 
 
 @pytest.mark.parametrize("formulas", [True, False])
@@ -134,3 +135,10 @@ def test_a_sheet_without_headings_is_read_like_the_others_and_said():
     projection = choose_mapping(book)
     assert_true(projection)
     assert "no county headings on 'Mig_Rate'" in said(projection)
+
+
+def test_another_state_with_a_county_of_the_same_name_gets_no_regions():
+    inputs = replace(INPUTS, areas=("Adams County", "Grant County", *INPUTS.areas[2:]))
+    projection = choose_mapping(sdc_book(inputs))
+    assert_true(projection, inputs)
+    assert (projection.regions, projection.published, said(projection)) == ({}, (), "")

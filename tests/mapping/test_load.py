@@ -1,5 +1,8 @@
 """Mapping files as people write and save them."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 from audit.bundled import MAPPINGS
@@ -7,6 +10,7 @@ from audit.demography.cohort import Method
 from audit.errors import InputError
 from audit.mapping.load import load_mapping, shipped_mappings
 from audit.mapping.patterns import LONGER, SAME, SHORTENED, best_match
+from audit.mapping.schema import AreaSpec, BlockSpec, MappingFile, MethodSpec, PublishedSpec
 
 EXTENDS = 'version = 1\nextends = "sdc-2024"\n'
 BLOCK = 'version = 1\n[[block]]\nrole = "population"\n'
@@ -67,7 +71,7 @@ def test_a_child_with_other_areas_does_not_inherit_published_figures(write, area
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_encodings_and_windows_line_ends(write, encoding):
     text = (MAPPINGS / "sdc-2024.toml").read_text(encoding="utf-8").replace("G. Forks", "Fourch\u00e9s")
-    mapping = load_mapping(write(text.replace("\n", "\r\n"), encoding=encoding))
+    mapping = load_mapping(write(text.replace("\n", "\r\n").replace(" = ", "\u00a0= "), encoding=encoding))
     assert mapping.areas.aliases["Grand Forks"] == ("Fourch\u00e9s",)
     assert mapping.blocks == load_mapping("sdc-2024").blocks
 
@@ -146,3 +150,13 @@ def test_mappings_that_extend_each_other(write):
 def test_patterns(pattern, text, expected):
     match = best_match([pattern], text, 5)
     assert (match and match[:3]) == expected
+
+
+def test_the_manual_has_a_working_example_and_every_key(write):
+    manual = (Path(__file__).parents[2] / "docs/mappings.md").read_text(encoding="utf-8")
+    assert (
+        load_mapping(write(re.search(r"```toml\n(.*?)```", manual, re.S)[1])).multipliers["2035-2040"] == 0.55
+    )
+    models = (MappingFile, MethodSpec, AreaSpec, PublishedSpec, BlockSpec)
+    keys = {field.alias or name for model in models for name, field in model.model_fields.items()} - {"name"}
+    assert [key for key in keys if not re.search(rf"[`.\[]{key}[`.\]]", manual)] == []

@@ -67,7 +67,9 @@ def test_the_county_book_has_the_base_books_figures(shared):
 def test_chapin(shared):
     book = load_workbook(shared / "real-workbooks/demography/Chapin_CohortComponent.xls")
     projection = choose_mapping(book)
-    assert (projection.mapping.name, projection.not_checked, projection.assumptions) == ("chapin", (), ())
+    assert (projection.mapping.name, projection.assumptions) == ("chapin", ())
+    # Without LibreOffice there are no formulas to show that the life tables' sheets are not spare copies.
+    assert len(projection.not_checked) == bool(book.formulas_unread)
     # The workbook's own summary, which the mapping does not read.
     for column, year in enumerate(range(2000, 2031, 5), 6):
         total = book.value(Cell("Projections", 24, column))

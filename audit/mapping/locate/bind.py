@@ -38,6 +38,8 @@ def bind_blocks(context: Context) -> MappedProjection:
         periods.append(Period(start, end, blocks))
     axes = found.axes if populations else {}
     regions = mapping.region_of(axes.get(AREA, ()))
+    if 2 * len(regions) <= len(axes.get(AREA, ())):  # Another state, with a few counties of the same name.
+        regions = {}
     projection = MappedProjection(
         book.name, mapping, axes, populations, tuple(periods), regions, shared=shared
     )

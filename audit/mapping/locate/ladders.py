@@ -14,7 +14,8 @@ from audit.tables.labels import AgeGroup, age_of_cell, is_total
 from audit.workbook.address import Position
 from audit.workbook.model import Value
 
-_MOST_ROWS_BETWEEN_RUNGS = 12
+_MOST_ROWS_BETWEEN_RUNGS = 30
+_MOST_OPEN_RUNS = 12
 _SEX_WORD = re.compile(r"\b((fe)?males?|(wo)?men)\b[:,]?", re.IGNORECASE)
 
 
@@ -99,7 +100,7 @@ def _runs(rungs: list[tuple[int, AgeGroup]]) -> list[list[tuple[int, AgeGroup]]]
     """Chains of rising groups of one width. Subtotals between them join no chain."""
     runs: list[list[tuple[int, AgeGroup]]] = []
     for row, age in rungs:
-        near = [run for run in runs[-_MOST_ROWS_BETWEEN_RUNGS:] if _continues(run, row, age)]
+        near = [run for run in runs[-_MOST_OPEN_RUNS:] if _continues(run, row, age)]
         if near:
             max(near, key=lambda run: (run[-1][1].first, run[-1][0])).append((row, age))
         elif age.last is not None:

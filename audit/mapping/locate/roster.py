@@ -124,9 +124,9 @@ class Roster:
             context.assume("A heading was taken for a misspelling: {}.", f"'{text}' as {area}")
             self._by_text[text] = area
             unknown.remove(text)
-        with_word = [text for text in unknown if self._suffix.match(text)]
+        with_word = [text for text in unknown if self._suffix.fullmatch(text.partition(",")[0])]
         if len(known) > len(unknown):
-            return [text for text in with_word if self._suffix.fullmatch(text.partition(",")[0])]
+            return with_word
         return self._without_sums({text: usual[text] for text in unknown}, with_word, headers[0])
 
     def _without_sums(
@@ -150,7 +150,7 @@ class Roster:
                 return parts
         if largest in unknown and largest not in areas:
             self._by_text[largest] = WHOLE
-        return [text for text in areas if self._suffix.match(text)] if mostly_named else list(areas)
+        return [text for text in with_word if text in areas] if mostly_named else list(areas)
 
 
 def _sums_across(panel: Panel, column: int) -> bool:
