@@ -94,6 +94,14 @@ def test_an_iteration_that_never_settles_is_unverified():
     assert "iteration" in result.unverified_cells[Cell("S", 1, 1)]
 
 
+def test_an_iteration_that_stopped_early_is_not_stale_but_an_altered_one_is():
+    stopped = {"A1": ("=10+B1/2", 15), "B1": ("=A1", 15)}
+    assert recalculate(make_book({"S": stopped}, iterative=True)).unverified_cells.keys() == {Cell("S", 1, 1)}
+    altered = {"A1": ("=10+B1/2", 20), "B1": ("=A1", 27), "C1": ("=B1*2", 40)}
+    result = recalculate(make_book({"S": altered}, iterative=True))
+    assert (result.stale_cells, result.verified) == ({Cell("S", 1, 2): (27, 20)}, 2)
+
+
 def _with_names(formula, stored):
     data = {
         "A1": "Age",

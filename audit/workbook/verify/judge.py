@@ -18,6 +18,7 @@ from audit.workbook.syntax import functions
 from audit.workbook.verify import doubts, noise
 from audit.workbook.verify.agreement import TOLERANCE, all_agree
 from audit.workbook.verify.baseline import Baseline, formula_cells
+from audit.workbook.verify.iteration import settled_by_mending
 from audit.workbook.verify.trials import Result, Trial, each_alone, stored_result, together
 
 _LOOSE_TOLERANCE = 1e-6
@@ -69,8 +70,8 @@ class Judge:
         self._consult(first)
         self._consult("formualizer" if first == "formulas" else "IronCalc")
         self._allow_for_rounding()
-        self._allow_for_iteration()
         self._consult("IronCalc" if first == "formulas" else "formulas")
+        self._allow_for_iteration()
         self._clear_dependents()
         self._conclude()
         return verdicts
@@ -133,9 +134,19 @@ class Judge:
         self._verdicts.iterated = self._baseline.circular(
             c for c in reached if c[1:] in self._book.sheets[c.sheet].formulas
         )
-        for cell in self._verdicts.iterated & self._open.keys():
-            stored, change = stored_result(self._book, cell), self._book.iteration_change
-            if not any(noise.within(stored, result, change) for result in self._open.pop(cell).values()):
+        off = {}
+        for cell in sorted(self._verdicts.iterated & self._open.keys()):
+            stored, opinions = stored_result(self._book, cell), self._open[cell].values()
+            if any(noise.within(stored, result, self._book.iteration_change) for result in opinions):
+                del self._open[cell]
+            else:
+                off[cell] = next((result for result in opinions if not is_unsure(result)), stored)
+        causes, cleared = settled_by_mending(
+            self._baseline, off, lambda trial: [self._results(each, trial) for each in _WHOLE_BOOK_ENGINES]
+        )
+        for cell in off.keys() - causes:
+            del self._open[cell]
+            if cell not in cleared:
                 self._verdicts.unverified[cell] = (
                     "it is calculated by iteration, which had not settled when saved"
                 )
