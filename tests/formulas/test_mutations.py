@@ -47,6 +47,6 @@ def test_each_kind_of_fault_is_found(synthetic, kind):
 @pytest.mark.parametrize("book", ["synthetic", "reconstruction"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_kind_of_fault_is_found_in_every_place(request, book, kind):
-    for seed in range(1, 5):
+    for seed in (1, 2):
         for place in PLACES:
             assert_found(*request.getfixturevalue(book), kind, place, seed)

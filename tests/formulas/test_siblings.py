@@ -1,5 +1,7 @@
 import pytest
 
+from audit.projection.synthetic import write_synthetic_workbook
+from audit.workbook.load import load_workbook
 from tests.formulas.examples import alarms
 
 YEARS = range(2025, 2051, 5)
@@ -63,6 +65,18 @@ def test_a_sheet_with_its_rows_elsewhere_is_followed_by_its_labels():
             f"Out{n}!A1:A4 lists a, b, c, d; Out{n}!B1:D4 holds =In{n}!B{top}*2",
         ]
     assert alarms("; ".join(steps)) == []
+
+
+def test_two_sheets_do_not_outvote_a_third_on_a_column_that_steps_on():
+    columns = {2000: "A", 2010: "A", 2020: "C"}
+    steps = [f"Pop {year}!A1:A9 holds =Rates!{column}1" for year, column in columns.items()]
+    assert alarms("; ".join(["Rates!A1:C9 holds 0.9", *steps])) == []
+
+
+@pytest.mark.parametrize("areas", [1, 2])
+def test_a_workbook_of_few_areas_raises_no_alarm(tmp_path, areas):
+    write_synthetic_workbook(tmp_path / "few.xlsx", areas)
+    assert alarms(load_workbook(tmp_path / "few.xlsx")) == []
 
 
 def test_a_slip_copied_with_its_sheet_is_one_finding():

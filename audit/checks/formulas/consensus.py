@@ -23,7 +23,7 @@ _Values = tuple[Any, ...]
 """One slot's value on each sheet."""
 
 _UNKNOWN = object()
-_SHEET = "sheet"
+_SHEET, _ROWS, _COLUMNS = "sheet", "rows", "columns"
 
 
 class Expectation(NamedTuple):
@@ -87,14 +87,16 @@ class Consensus:
     def _agreed(self, kind: Hashable, values: _Values) -> _Values:
         commonest, votes = Counter(values).most_common(1)[0]
         is_number = isinstance(kind, tuple)
-        if votes >= self.quorum and not is_number:
+        # Two sheets that read the same column of rates may as well be the wrong ones, if the column steps on.
+        needed = max(self.quorum, 3) if kind in (_ROWS, _COLUMNS) else self.quorum
+        if votes >= needed and not is_number:
             return (commonest,) * len(values)
         for parameter, _ in self._parameters[kind].most_common(64):
-            if sum(a == b for a, b in zip(parameter, values, strict=True)) >= self.quorum:
+            if sum(a == b for a, b in zip(parameter, values, strict=True)) >= needed:
                 values = parameter
                 break
         else:
-            if is_number and set(values) <= {commonest, _UNKNOWN}:
+            if set(values) <= {commonest, _UNKNOWN}:
                 return (commonest,) * len(values)
         return self._in_step(values) if kind == _SHEET else values
 
@@ -125,8 +127,8 @@ def _slots(formula: Formula) -> Iterator[tuple[Hashable, Any]]:
     for index, token in enumerate(tokens(formula)):
         if isinstance(token, Ref):
             yield _SHEET, (token.book, token.sheet, token.last_sheet)
-            yield "rows", (token.top, token.bottom)
-            yield "columns", (token.left, token.right)
+            yield _ROWS, (token.top, token.bottom)
+            yield _COLUMNS, (token.left, token.right)
         elif constant(token) is not None:
             yield (skeleton(formula), index), token
 

@@ -63,16 +63,11 @@ def families(layouts: list[Layout]) -> list[list[Layout]]:
     found: list[tuple[_Profile, list[_Profile]]] = []
     for group in sorted((group for groups in by_name.values() for group in groups), key=len, reverse=True):
         typical = sorted(group, key=lambda profile: profile.skeletons.total())[len(group) // 2]
-        alike = (
-            members
-            for model, members in found
-            if _calculate_alike(model, typical) and _labelled_alike(model, typical)
-        )
-        members = None if len(group) >= SMALLEST_FAMILY else next(alike, None)
-        if members is None:
-            found.append((typical, group))
+        likeness = [_likeness(model, typical) for model, _ in found] if len(group) < SMALLEST_FAMILY else []
+        if any(likeness):
+            found[likeness.index(max(likeness))][1].extend(group)
         else:
-            members += group
+            found.append((typical, group))
     order = {layout: index for index, layout in enumerate(layouts)}
     return [
         sorted((profile.layout for profile in members), key=order.__getitem__)
@@ -99,7 +94,9 @@ def _labelled_alike(one: _Profile, other: _Profile) -> bool:
     return len(one.labels & other.labels) >= _SAME_LABELS * max(len(one.labels), len(other.labels))
 
 
-def _calculate_alike(one: _Profile, other: _Profile) -> bool:
+def _likeness(one: _Profile, other: _Profile) -> float:
+    """The share of formulas of the same kind; 0 unless one sheet is the other with few changed or lost."""
     fewer, more = sorted((one.skeletons.total(), other.skeletons.total()))
     shared = (one.skeletons & other.skeletons).total()
-    return shared >= _SAME_FORMULAS * fewer and 2 * shared > more
+    copied = 2 * shared > more and (fewer == more or shared >= _SAME_FORMULAS * fewer)
+    return shared / more if copied and _labelled_alike(one, other) else 0.0
