@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from audit.errors import InputError
 from audit.files import StrPath, read_text, write_text
 from audit.mapping.apply import OWN_SUFFIX, apply_mapping
@@ -165,6 +167,11 @@ def _doubts(
     if not projection.populations:
         doubts.append(
             "No population by age, sex and year was found, so the draft cannot be used as it stands."
+        )
+    elif any(np.isnan(block.table.values).all() for block in projection.populations.values()):
+        doubts.append(
+            "The file stores no results for some years, so the multipliers and the method may be missing "
+            "here. Open it in Excel, save it, and draft again."
         )
     if places := list(dict.fromkeys(str(guess.panel) for guess in unplaced)):
         doubts.append(f"These tables by age were not used: {listing(places)}.")

@@ -133,3 +133,12 @@ def test_the_command_replaces_its_own_draft_but_never_an_edited_one(tmp_path, mo
     assert path.read_text(encoding="utf-8") == edited
     assert CliRunner().invoke(app, ["map", "plan.xlsx", "--out", "other.toml"]).exit_code == 0
     assert Path("other.toml").is_file()
+
+
+def test_a_book_without_stored_results_is_drafted_with_a_warning():
+    book = sdc_book(formulas=True)
+    for sheet in book.sheets.values():
+        sheet.values = {at: value for at, value in sheet.values.items() if at not in sheet.formulas}
+    draft = draft_for(book)
+    assert list(draft.projection.populations) == [2020, 2025, 2030]
+    assert "stores no results" in draft.unsure[0]
