@@ -134,9 +134,9 @@ def write_faulty(path: Path, sheets: Sheets) -> None:
         return Cell(sheet, *parse_position(address))
 
     for row, column in Box.parse("E20:L20").positions():
-        cell = Cell("Nat_Grow 2020-2025", row, column)
+        cell = Cell("Nat_Grow 2045-2050", row, column)
         survivors, _, oldest = str(cells[cell][0]).partition("+")
-        cells[cell] = f"{survivors}+'Census 2020'!$E$20*{oldest.partition('*')[2]}", 0.0
+        cells[cell] = f"{survivors}+'2045 Pro'!$E$20*{oldest.partition('*')[2]}", 0.0
     typed, percentage = at("2035 Pro", "G31"), at("Mig_Rate", "K15")
     cells[typed] = None, round(float(cells[typed][1]) + 300, -2)
     cells[percentage] = None, round(100 * float(cells[percentage][1]), 1)

@@ -11,7 +11,7 @@ from tests.command import sdc_audit
 SOUND = {"Sheet": {"A1": 2, "B1": ("=A1*A1", 4)}}
 STALE = {"Año 東京": {"A1": 2, "B1": ("=A1*A1", 5)}}
 PLANTED = {
-    ("Nat_Grow 2020-2025", "E20:L20"),
+    ("Nat_Grow 2045-2050", "E20:L20"),
     ("2035 Pro", "G31"),
     ("2050 Pro", "D44"),
     ("2040-2045 Migration", "H8"),
