@@ -16,7 +16,7 @@ from audit.projection.inputs import Inputs
 from audit.projection.layout import WHOLE_AREA, Sheets, lay_out
 from audit.projection.synthetic import NOTICE, person_years_lived, synthetic_inputs
 from audit.projection.workbook import Content, write_sheets, write_workbook
-from audit.projection.workbook_mapping import write_mapping
+from audit.projection.workbook_mapping import mapping_lines
 from audit.rates.fertility import fertility_rates
 from audit.rates.migration import migration_rates
 from audit.rates.survival import survival_rates
@@ -39,8 +39,8 @@ def main(folder: Path) -> None:
     notes = [NOTICE, "This is the earlier version, with no faults."]
     write_workbook(folder / "synthetic_projection_v1.xlsx", inputs, notes)
     write_faulty(folder / "synthetic_projection.xlsx", lay_out(inputs))
-    for name in ("synthetic_projection.xlsx", "synthetic_projection_v1.xlsx"):
-        write_mapping(folder / name, inputs)
+    for name in ("synthetic_projection", "synthetic_projection_v1"):
+        write_text(folder / f"{name}.mapping.toml", "\n".join(mapping_lines(inputs)) + "\n")
     people = np.stack([inputs.base_population, *(step.population for step in inputs.steps())], axis=-1)
     write_published(folder / "published", inputs, people)
     write_gap(folder / "gap", inputs, people)
@@ -157,7 +157,9 @@ def write_faulty(path: Path, sheets: Sheets) -> None:
     stored = {
         cell: (formula, engine.get_value(*cell) if formula else v) for cell, (formula, v) in cells.items()
     }
-    write_sheets(path, sheets, [NOTICE, "It has five planted faults, which README.md lists."], stored.get)
+    write_sheets(
+        path, sheets, [NOTICE, "It has five planted faults, which README.md lists."], edit=stored.get
+    )
 
 
 def write_published(folder: Path, inputs: Inputs, people: Array) -> None:

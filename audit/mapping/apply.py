@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from audit.files import StrPath
+from audit.mapping.carried import carried_mapping
 from audit.mapping.load import load_mapping, shipped_mappings
 from audit.mapping.locate.bind import bind_blocks
 from audit.mapping.locate.context import Context, named
@@ -57,7 +58,7 @@ def why_unmapped(book: Workbook, mapping: MappingFile | StrPath | None = None) -
 def _given(book: Workbook, mapping: MappingFile | StrPath | None) -> MappingFile | None:
     own = book.path.with_name(book.path.stem + OWN_SUFFIX)
     if mapping is None:
-        return load_mapping(own) if own.is_file() else None
+        return load_mapping(own) if own.is_file() else carried_mapping(book)
     return mapping if isinstance(mapping, MappingFile) else load_mapping(mapping)
 
 

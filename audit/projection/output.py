@@ -9,7 +9,7 @@ import numpy as np
 from audit.demography.cohort import Array
 from audit.projection.project import COMPONENTS, Projection
 from audit.projection.workbook import write_workbook
-from audit.projection.workbook_mapping import write_mapping
+from audit.projection.workbook_mapping import mapping_lines
 from audit.report import write_page
 from audit.report.sheets import write_csv
 from audit.results.exhibits import Bars, Entry, Exhibit, Grid, Lines, Pyramid, Section, Waterfall
@@ -25,8 +25,7 @@ def write_projection(projection: Projection, out: Path, *, workbook: bool) -> li
     # The workbook goes first: Excel may hold it open, and then the folder must keep the last results whole.
     if workbook:
         notes = [f"Projection of {projection.name}, written by sdc-audit", *projection.notes]
-        book = write_workbook(out / "projection.xlsx", inputs, notes)
-        written += [book, write_mapping(book, inputs)]
+        written.append(write_workbook(out / "projection.xlsx", inputs, notes, mapping_lines(inputs)))
     names = ("projection.html", "population.csv", "components.csv", "sensitivity.csv")
     page, population, components, sensitivity = (out / name for name in names)
     write_csv(population, ["level", AREA, SEX, AGE, YEAR, "population"], _population_rows(projection))

@@ -10,6 +10,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from audit.errors import InputError
 from audit.files import StrPath, writing
+from audit.mapping import carried
 from audit.projection.inputs import Inputs
 from audit.projection.layout import FIRST_AREA_COLUMN, Sheets, lay_out
 from audit.workbook.address import LAST_COLUMN, Cell
@@ -34,16 +35,22 @@ class _PlainFormulaSheet(Worksheet):  # type: ignore[misc]
         return formula.removeprefix("=")
 
 
-def write_workbook(path: StrPath, inputs: Inputs, notes: Sequence[str] = ()) -> Path:
-    """Project `inputs` and write the workbook. `notes` are the lines of its first sheet."""
+def write_workbook(
+    path: StrPath, inputs: Inputs, notes: Sequence[str] = (), mapping: Sequence[str] = ()
+) -> Path:
+    """Project `inputs` and write the workbook, with `notes` on its first sheet and `mapping` on its last."""
     most = LAST_COLUMN - FIRST_AREA_COLUMN + 1
     if len(inputs.areas) > most:
         raise InputError(f"a sheet has columns for {most:,} areas, and there are {len(inputs.areas):,}", path)
-    return write_sheets(Path(path), lay_out(inputs), notes)
+    return write_sheets(Path(path), lay_out(inputs), notes, mapping)
 
 
 def write_sheets(
-    path: Path, sheets: Sheets, notes: Sequence[str], edit: Callable[[Cell], Content | None] | None = None
+    path: Path,
+    sheets: Sheets,
+    notes: Sequence[str],
+    mapping: Sequence[str] = (),
+    edit: Callable[[Cell], Content | None] | None = None,
 ) -> Path:
     """Write laid-out sheets. `edit` may give other content for any cell. Equal input, equal bytes."""
     cells = sum(len(row.values) for rows in sheets.values() for row in rows)
@@ -53,10 +60,15 @@ def write_sheets(
         )
         book.set_properties({"created": datetime(2024, 1, 1), "comments": "Written by sdc-audit"})
         styles = {name: book.add_format(style) for name, style in _STYLES.items()}
-        first = book.add_worksheet("Notes")
-        first.set_column(0, 0, 120)
-        for number, line in enumerate(notes):
-            first.write_string(number, 0, line, styles["label" if number else "title"])
+
+        def write_lines(name: str, lines: Sequence[str]) -> None:
+            sheet = book.add_worksheet(name)
+            sheet.set_column(0, 0, 120)
+            for number, line in enumerate(lines):
+                if line:
+                    sheet.write_string(number, 0, line, styles["label" if number else "title"])
+
+        write_lines("Notes", notes)
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name, worksheet_class=_PlainFormulaSheet)
             sheet.set_column(0, 0, 22)
@@ -75,6 +87,8 @@ def write_sheets(
                         sheet.write_string(row.number - 1, column - 1, value, style)
                     else:
                         sheet.write_number(row.number - 1, column - 1, value, style)
+        if mapping:
+            write_lines(carried.SHEET, [carried.FIRST_LINE, *mapping])
         try:
             book.close()
         except FileCreateError as error:

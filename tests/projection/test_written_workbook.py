@@ -10,11 +10,13 @@ import openpyxl
 import pytest
 
 from audit.bundled import EXAMPLE
+from audit.errors import InputError
+from audit.mapping.apply import choose_mapping
 from audit.pipeline.run import run
 from audit.projection import changes
 from audit.projection.synthetic import synthetic_inputs
 from audit.projection.workbook import write_workbook
-from audit.projection.workbook_mapping import write_mapping
+from audit.projection.workbook_mapping import mapping_lines
 from audit.workbook.load import load_workbook
 
 
@@ -38,7 +40,7 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_our_workbook_passes_our_audit(case, tmp_path):
     inputs = CASES[case]()
-    write_mapping(path := write_workbook(tmp_path / "ours.xlsx", inputs), inputs)
+    path = write_workbook(tmp_path / "ours.xlsx", inputs, mapping=mapping_lines(inputs))
     report = run([path])
     assert [finding.message for finding in report.findings if finding.severity != "note"] == []
     assert report.recalculation.verified == report.recalculation.formulas > 0
@@ -65,6 +67,15 @@ def test_libreoffice_gives_the_stored_results(tmp_path):
                 [own.values[at] for at in sheet.formulas] for own in (sheet, theirs.sheets[name])
             )
             np.testing.assert_allclose(again, stored, rtol=1e-12, atol=1e-9)
+
+
+def test_a_carried_mapping_names_no_file_and_yields_to_one_beside_it(tmp_path, write):
+    beside = write("other.toml", "\n".join(mapping_lines(small())))
+    path = write_workbook(tmp_path / "ours.xlsx", small(), mapping=["version = 1", 'extends = "other.toml"'])
+    with pytest.raises(InputError, match=r"ours\.xlsx, sheet Mapping, extends: only a shipped"):
+        choose_mapping(load_workbook(path))
+    beside.rename(tmp_path / "ours.mapping.toml")
+    assert choose_mapping(load_workbook(path)).mapping.multiplier("2020-2025") == 0.3
 
 
 def test_names_stay_text(tmp_path):
