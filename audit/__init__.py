@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from audit.diff.compare import compare_versions as compare_versions
+    from audit.diff.snapshot import write_snapshot as write_snapshot
     from audit.errors import InputError as InputError
     from audit.mapping.draft import draft_mapping as draft_mapping
+    from audit.pipeline.accepted import write_accepted as write_accepted
     from audit.pipeline.demo import demo as demo
     from audit.pipeline.gaps import explain_gap as explain_gap
     from audit.pipeline.run import run as run
-    from audit.projection.accuracy import accuracy as accuracy
+    from audit.projection.accuracy import score_projection as score_projection
     from audit.projection.project import project as project
     from audit.rates.fertility import fertility_rates as fertility_rates
     from audit.rates.migration import migration_rates as migration_rates
@@ -24,13 +26,13 @@ if TYPE_CHECKING:
     from audit.results.report import Report as Report
     from audit.studies.catalog import list_studies as list_studies
     from audit.studies.catalog import run_study as run_study
+    from audit.studies.catalog import write_study_template as write_study_template
     from audit.workbook.trace import trace_cell as trace_cell
 
 _HOMES = {
     "Finding": "results.findings",
     "InputError": "errors",
     "Report": "results.report",
-    "accuracy": "projection.accuracy",
     "compare_versions": "diff.compare",
     "demo": "pipeline.demo",
     "draft_mapping": "mapping.draft",
@@ -41,9 +43,13 @@ _HOMES = {
     "project": "projection.project",
     "run": "pipeline.run",
     "run_study": "studies.catalog",
+    "score_projection": "projection.accuracy",
     "survival_rates": "rates.survival",
     "trace_cell": "workbook.trace",
+    "write_accepted": "pipeline.accepted",
     "write_report": "report",
+    "write_snapshot": "diff.snapshot",
+    "write_study_template": "studies.catalog",
 }
 __all__ = list(_HOMES)
 

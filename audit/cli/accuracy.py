@@ -29,7 +29,7 @@ def accuracy(
     out: OutOption = None,
 ) -> None:
     """Score a projection against later estimates, beside a no-change forecast."""
-    from audit.projection.accuracy import accuracy as score_projection
+    from audit.projection.accuracy import score_projection
     from audit.projection.accuracy_output import headline, score_grids
     from audit.report.terminal import grid_text, wrap
 

@@ -25,7 +25,7 @@ def project(
     from audit.projection.project import project as make_projection
     from audit.report.terminal import grid_text, wrap
 
-    projection = make_projection(inputs, scenario, mapping=mapping)
+    projection = make_projection(inputs, scenario=scenario, mapping=mapping)
     say(wrap(headline(projection)) + "\n\n" + grid_text(components_grid(projection)) + "\n")
     for note in projection.notes:
         say(wrap(note, "- "))

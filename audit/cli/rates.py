@@ -46,7 +46,7 @@ def survival(
     from audit.rates.survival import survival_rates
 
     rebuilt = survival_rates(
-        *life_tables or (),
+        life_tables or (),
         male=male,
         female=female,
         step_years=step,
@@ -109,7 +109,7 @@ def migration(
     from audit.rates.migration import migration_rates
 
     rebuilt = migration_rates(
-        *populations,
+        populations,
         survival=survival,
         first_year=first,
         last_year=last,

@@ -28,7 +28,7 @@ def study(
     from audit.errors import InputError
     from audit.report import write_report
     from audit.report.terminal import summary, wrap
-    from audit.studies.catalog import list_studies, run_study, write_template
+    from audit.studies.catalog import list_studies, run_study, write_study_template
 
     if (template and (inputs or out)) or (with_printed and not template):
         raise InputError("use either --template, with or without --with-printed, or --inputs and --out")
@@ -39,11 +39,11 @@ def study(
             say(wrap(f"{entry.title}. {entry.methods}", f"{entry.name:<17}"))
         say("\nRun one with: sdc-audit study NAME")
     elif template:
-        write_template(name, template, printed=with_printed)
+        write_study_template(name, template, printed=with_printed)
         say(f"Wrote the inputs to {template}. README.txt there says what each file holds.")
         say(f'Edit them, then run: sdc-audit study {name} --inputs "{template}"')
     else:
-        report = run_study(name, inputs)
+        report = run_study(name, inputs=inputs)
         written = write_report(
             report, out_folder(out, f"{name.casefold()}-own-inputs" if inputs else name.casefold())
         )

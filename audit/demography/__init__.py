@@ -1,1 +1,1 @@
-"""Demographic methods as pure functions on arrays. No files, no spreadsheets."""
+"""Demographic methods as functions on arrays. Nothing here reads a file."""

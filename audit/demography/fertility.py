@@ -1,6 +1,6 @@
-"""Fertility rates for small areas, steadied with those of the state and the nation.
+"""Age-specific fertility, and small areas' rates steadied with those of the state and the nation.
 
-Arrays run over area, then the mother's age. NaN births are suppressed counts. Rates are for one year.
+The mother's age is the last axis, and areas come before it.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from audit.demography.cohort import Array
-from audit.demography.valid import counts, ratio, shares
+from audit.demography.valid import counts, positive, ratio, same_ages, shares
 from audit.errors import InputError
 
 
@@ -21,8 +21,34 @@ class Weights(NamedTuple):
     national: float = 0.0
 
 
+def age_specific_rates(births: ArrayLike, women: ArrayLike) -> Array:
+    """Births per woman, over the time in which the births were counted."""
+    born, mothers = counts(births, "a count of births"), counts(women, "a count of women")
+    same_ages(births=born, women=mothers)
+    if ((born > 0) & (mothers == 0)).any():
+        raise InputError("an age group has births but no women")
+    return ratio(born, mothers)
+
+
+def total_fertility(annual_rates: ArrayLike, width: int = 5) -> Array:
+    """The children of a woman who lives through age groups `width` years wide at these rates."""
+    return np.asarray(width * counts(annual_rates, "a fertility rate").sum(axis=-1))
+
+
+def scale_to_total_fertility(annual_rates: ArrayLike, target: float, width: int = 5) -> Array:
+    """The same age pattern at another level."""
+    present = positive(total_fertility(annual_rates, width), "the total fertility to be scaled")
+    return np.asarray(counts(annual_rates) * counts(target, "a total fertility rate") / present[..., None])
+
+
+def birth_shares(boys_per_100_girls: float) -> Array:
+    """Boys and girls as shares of all births."""
+    boys = float(positive(boys_per_100_girls, "the sex ratio at birth"))
+    return np.array([boys / (boys + 100), 100 / (boys + 100)])
+
+
 def own_rates(births: ArrayLike, woman_years: ArrayLike) -> Array:
-    """Births per woman-year. NaN where the births are suppressed or there are no women."""
+    """Births per woman-year. NaN where the births are suppressed (NaN) or there are no women."""
     born = np.asarray(births, dtype=np.float64)
     counts(born[~np.isnan(born)], "a count of births")
     return ratio(born, counts(woman_years, "a count of women"), np.nan)

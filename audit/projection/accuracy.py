@@ -54,7 +54,7 @@ class Accuracy:
         return write_accuracy(self, Path(out))
 
 
-def accuracy(
+def score_projection(
     projection: StrPath,
     estimates: StrPath,
     *,

@@ -65,7 +65,7 @@ class Projection:
 
 
 def project(
-    inputs: StrPath, scenario: StrPath | None = None, *, mapping: StrPath | None = None
+    inputs: StrPath, *, scenario: StrPath | None = None, mapping: StrPath | None = None
 ) -> Projection:
     """Project the tables in the folder `inputs`, with the changes in the TOML file `scenario`.
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,7 @@ from audit.demography.valid import ratio
 from audit.errors import InputError
 from audit.files import StrPath
 from audit.rates.rebuilt import Rebuilt
-from audit.rates.survival import printed_life_tables, survival_rates
+from audit.rates.survival import as_paths, printed_life_tables, survival_rates
 from audit.tables.align import (
     age_groups,
     even_age_groups,
@@ -33,7 +32,8 @@ _MOTHERS = range(15, 45)
 
 
 def migration_rates(
-    *populations: StrPath,
+    populations: StrPath | Sequence[StrPath],
+    *,
     survival: StrPath | Sequence[StrPath],
     first_year: int | None = None,
     last_year: int | None = None,
@@ -45,10 +45,9 @@ def migration_rates(
     `populations` are Census Bureau county files or other tables by area, sex, age and year. `survival` is a
     table of ratios, or life tables. The years run in steps, by default from the earliest as far as they can.
     """
-    files = {path: read_populations(path).table for path in table_files(populations)}
+    files = {path: read_populations(path).table for path in table_files(as_paths(populations))}
     counts = population_series(files, first_year, last_year, step_years)
-    sources = [survival] if isinstance(survival, str | PathLike) else survival
-    ratios = _survival(sources, counts[0][1], step_years)
+    ratios = _survival(as_paths(survival), counts[0][1], step_years)
     return rates_from(counts, ratios, method)
 
 
@@ -143,7 +142,7 @@ def _survival(paths: Sequence[StrPath], people: Table, step_years: int) -> Table
         files = [file for file in files if kind_named(file.stem) == "survival"]
     if len(files) != 1 or printed_life_tables(files):
         open_age = age_groups(people.axes[AGE])[-1].first
-        return survival_rates(*paths, step_years=step_years, open_age=open_age).table
+        return survival_rates(paths, step_years=step_years, open_age=open_age).table
     rows = read_rows(files[0])
     table = table_of(rows, value=kinds_in(rows).get("survival", VALUE)).without_totals()
     if not {SEX, AGE} <= set(table.dims) <= {AREA, SEX, AGE}:

@@ -1,5 +1,6 @@
 """Survival ratios from life tables."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,7 +35,8 @@ class LifeTables:
 
 
 def survival_rates(
-    *life_tables: StrPath,
+    life_tables: StrPath | Sequence[StrPath] = (),
+    *,
     male: StrPath | None = None,
     female: StrPath | None = None,
     step_years: int = 5,
@@ -46,16 +48,20 @@ def survival_rates(
     `life_tables` are files or folders whose titles, sheets or names tell the sexes apart; `male` and `female`
     are for files that do not. `oldest="pooled"` gives the last two groups one ratio, such as T(85)/T(80).
     """
-    printed = [
-        table for file in table_files(life_tables) for table in _printed(file, file in map(Path, life_tables))
-    ]
+    given = as_paths(life_tables)
+    printed = [table for file in table_files(given) for table in _printed(file, required=file in given)]
     by_sex = {sex: [table for table in printed if table.sex == sex] for sex in SEXES}
     for sex, file in zip(SEXES, (male, female), strict=True):
         if file is not None:
             own = _printed(Path(file), required=True)
             by_sex[sex] = [table for table in own if table.sex == sex] or own
-    named = next(iter(life_tables), None) if len(life_tables) == 1 else None
+    named = given[0] if len(given) == 1 else None
     return ratios_from(choose_life_tables(by_sex, named), step_years, open_age, oldest)
+
+
+def as_paths(paths: StrPath | Iterable[StrPath]) -> list[Path]:
+    """One path or several, as a list."""
+    return [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
 
 
 def choose_life_tables(by_sex: Mapping[str, Sequence[PrintedLifeTable]], file: StrPath | None) -> LifeTables:

@@ -41,7 +41,7 @@ def list_studies() -> list[StudyEntry]:
     return [StudyEntry(study.name, study.title, study.methods, study.citation) for study in _STUDIES.values()]
 
 
-def run_study(name: str, inputs: StrPath | None = None) -> Report:
+def run_study(name: str, *, inputs: StrPath | None = None) -> Report:
     """Recompute a publication and audit it, or apply its method, without its slips, to the folder `inputs`.
 
     A folder with the publication's own inputs and `published_` files is audited against those files.
@@ -59,7 +59,7 @@ def run_study(name: str, inputs: StrPath | None = None) -> Report:
     return _apply(study, folder, results)
 
 
-def write_template(name: str, folder: StrPath, *, printed: bool = False) -> list[Path]:
+def write_study_template(name: str, folder: StrPath, *, printed: bool = False) -> list[Path]:
     """Copy a study's inputs, with a note on each, and its printed tables if asked. Nothing is overwritten."""
     files = sorted(path for path in _named(name).data.iterdir() if path.is_file())
     texts = {Path(folder) / x.name: read_text(x) for x in files if printed or not x.name.startswith(PRINTED)}

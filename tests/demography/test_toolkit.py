@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from audit.demography.age_groups import merge_groups, split_groups
-from audit.demography.birth_rates import age_specific_rates, scale_to_total_fertility, total_fertility
 from audit.demography.control_total import control_totals, project_to_totals
 from audit.demography.crude_migration import add_migrants, spread, tax_return_rate
 from audit.demography.dependency import dependency
+from audit.demography.fertility import age_specific_rates, scale_to_total_fertility, total_fertility
 from audit.demography.growth import growth_rate, logistic_through
 from audit.demography.leslie import leslie_matrix, project_leslie
 from audit.demography.workforce import (

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from audit.bundled import EXAMPLE
 from audit.demography.accuracy import score
 from audit.errors import InputError
-from audit.projection.accuracy import accuracy
+from audit.projection.accuracy import score_projection
 from audit.projection.project import project
 
 PROJECTION = "county,2020,2030\nA County,1000,2000\nB County,4000,3000\nTotal,5000,5000\n"
@@ -35,18 +35,18 @@ def test_interpolation_to_the_estimates_day_beside_no_change_and_a_rival(write):
         write("e.csv", "county,year,population\nB,2022,3800\nA,2022,1250\n"),
     )
     rival = write("r.csv", "county,2020,2025\nA,1000,1000\nB,4000,5000\n")
-    result = accuracy(ours, estimates, rivals=[rival], estimates_day="07-01")
+    result = score_projection(ours, estimates, rivals=[rival], estimates_day="07-01")
     assert result.date == date(2022, 7, 1)
     assert result.by_area.values == pytest.approx(
         np.array([[1250, 3800], [1225, 3775], [1000, 4000], [1000, 4450]])
     )
     assert result.scores["areas_by_size"]["Under 2,500"]["No change"].malpe == pytest.approx(-20)
-    geometric = accuracy(ours, estimates, interpolation="geometric")
+    geometric = score_projection(ours, estimates, interpolation="geometric")
     assert geometric.by_area.values[1, 0] == pytest.approx(1000 * 2**0.2)
 
 
 def test_areas_that_one_side_lacks_are_named_and_left_out_of_the_total(write):
-    result = accuracy(write("p.csv", PROJECTION), write("e.csv", "county,2025\nA,1400\nC,9\n"))
+    result = score_projection(write("p.csv", PROJECTION), write("e.csv", "county,2025\nA,1400\nC,9\n"))
     assert result.total.values.tolist() == [1400, 1500, 1000]
     assert "C and B" in result.notes[-2]
 
@@ -64,13 +64,13 @@ def test_areas_that_one_side_lacks_are_named_and_left_out_of_the_total(write):
 )
 def test_estimates_that_cannot_be_used(write, estimates, message):
     with pytest.raises(InputError, match=message):
-        accuracy(write("p.csv", PROJECTION), write("e.csv", estimates))
+        score_projection(write("p.csv", PROJECTION), write("e.csv", estimates))
 
 
 def test_inputs_output_workbook_and_publication_are_one_projection(tmp_path):
     project(EXAMPLE / "inputs").write(tmp_path / "out", workbook=False)
     rivals = [tmp_path / "out", EXAMPLE / "synthetic_projection_v1.xlsx", EXAMPLE / "published"]
-    result = accuracy(EXAMPLE / "inputs", EXAMPLE / "estimates.csv", rivals=rivals)
+    result = score_projection(EXAMPLE / "inputs", EXAMPLE / "estimates.csv", rivals=rivals)
     for table in (result.by_area, result.by_age):
         assert np.abs(table.values[3:] - table.values[1]).max() <= 1
     page, *_ = result.write(tmp_path / "scores")
@@ -78,7 +78,7 @@ def test_inputs_output_workbook_and_publication_are_one_projection(tmp_path):
 
 
 def test_a_projection_is_no_distance_from_itself():
-    scores = accuracy(EXAMPLE / "inputs", EXAMPLE / "inputs").scores
+    scores = score_projection(EXAMPLE / "inputs", EXAMPLE / "inputs").scores
     assert (
         scores["areas_by_age"]["85+"]["Projection"].mape
         == 0
@@ -95,7 +95,7 @@ def test_published_counties_against_the_july_2023_estimates(shared):
     rows = list(csv.DictReader((published / "counties.csv").read_text().splitlines()))[:-1]
     estimate = np.array([actual[row["county"].replace(" ", "").lower()] for row in rows])
     start, end = (np.array([float(row[year]) for row in rows]) for year in ("2020", "2025"))
-    scores = accuracy(published, census).scores["areas"]["All areas"]
+    scores = score_projection(published, census).scores["areas"]["All areas"]
     for name, figures in (("Projection", start + (end - start) * 3.25 / 5), ("No change", start)):
         errors = 100 * (figures / estimate - 1)
         assert astuple(scores[name])[:4] == pytest.approx(
@@ -106,4 +106,4 @@ def test_published_counties_against_the_july_2023_estimates(shared):
 def test_namesakes_in_another_state_are_not_scored(write):
     ours = write("p.csv", "county,2020,2030\nGrant,1,1\nCass,1,1\nWard,1,1\n")
     with pytest.raises(InputError, match="only 1 of its areas"):
-        accuracy(ours, write("e.csv", "county,2025\nGrant,5\nTulsa,5\nAdair,5\n"))
+        score_projection(ours, write("e.csv", "county,2025\nGrant,5\nTulsa,5\nAdair,5\n"))

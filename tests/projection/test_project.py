@@ -17,7 +17,7 @@ def cell(projection, age, year, area="East", sex="male"):
 @pytest.fixture
 def scenario(plain_inputs, write):
     folder = plain_inputs()
-    return lambda text: project(folder, write("scenario.toml", f"version = 1\n{text}"))
+    return lambda text: project(folder, scenario=write("scenario.toml", f"version = 1\n{text}"))
 
 
 def test_one_period_by_hand(plain_inputs):
@@ -80,7 +80,7 @@ def test_a_faulty_scenario_names_the_key_and_the_cause(scenario, text, message):
 
 def test_a_newer_scenario_is_refused(inputs, write):
     with pytest.raises(InputError, match="of version 2"):
-        project(inputs, write("new.toml", "version = 2"))
+        project(inputs, scenario=write("new.toml", "version = 2"))
 
 
 @pytest.mark.parametrize(
@@ -102,7 +102,9 @@ def test_impossible_figures_are_refused(plain_inputs, edit, name, old, new, mess
 def test_annual_fertility_and_negative_people_are_warned_of(plain_inputs, edit, write):
     folder = plain_inputs()
     edit(folder / "c.csv", lambda line: line.replace("0.25", "0.05"))
-    notes = " ".join(project(folder, write("s.toml", '[[adjustments]]\nages = "5-9"\npeople = -999')).notes)
+    notes = " ".join(
+        project(folder, scenario=write("s.toml", '[[adjustments]]\nages = "5-9"\npeople = -999')).notes
+    )
     assert "0.3 children per woman" in notes
     assert "first for East, male, 5-9, 2025" in notes
 
@@ -141,7 +143,7 @@ def test_real_inputs_give_the_totals_that_libreoffice_stored_in_the_reconstructi
     """The reconstruction has formulas for the male adjustments: -6% at ages 0-4 and -4% above."""
     entry = '[[adjustments]]\nperiod = "2020-2025"\nsex = "male"\nages = "{}"\nshare = {}\n'
     text = "keep_adjustments = false\n" + entry.format("0-4", -0.06) + entry.format("5+", -0.04)
-    totals = project(shared / "sdc-2024" / "inputs", write("s.toml", text)).totals
+    totals = project(shared / "sdc-2024" / "inputs", scenario=write("s.toml", text)).totals
     assert (totals[2020], round(totals[2025], 3), round(totals[2050], 3)) == (
         779_094,
         797_873.062,

@@ -67,7 +67,7 @@ def test_long_headings_alone_and_files_that_name_no_sex(write):
     assert_ratios(survival_rates(male=one, female=two))
     assert survival_rates(male=one, female=two, step_years=1).table.values[0] == pytest.approx([0.97] * 86)
     with pytest.raises(InputError, match="no life table for males"):
-        survival_rates(one, two)
+        survival_rates([one, two])
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ from functools import cache
 
 import pytest
 
-from audit.studies.catalog import run_study, write_template
+from audit.studies.catalog import run_study, write_study_template
 
 
 @pytest.fixture(scope="session")
@@ -16,7 +16,7 @@ def edited(tmp_path):
     """Run a study on its edited template. For a file, give {old: new}, its whole text, or None."""
 
     def run(name, changes, printed=False):
-        write_template(name, tmp_path, printed=printed)
+        write_study_template(name, tmp_path, printed=printed)
         for file, edits in changes.items():
             path = tmp_path / f"{file}.csv"
             if edits is None:
@@ -27,6 +27,6 @@ def edited(tmp_path):
                 assert old in text
                 text = text.replace(old, new)
             path.write_text(text, encoding="utf-8")
-        return run_study(name, tmp_path)
+        return run_study(name, inputs=tmp_path)
 
     return run

@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 
 from audit.cli.app import app
 from audit.errors import InputError
-from audit.studies.catalog import list_studies, run_study, write_template
+from audit.studies.catalog import list_studies, run_study, write_study_template
 
 NAMES = [entry.name for entry in list_studies()]
 
@@ -63,7 +63,7 @@ def test_a_leslie_projection_with_other_years_and_an_open_group(tmp_path):
     }
     for name, text in files.items():
         (tmp_path / f"{name}.csv").write_text(text, encoding="utf-16")
-    totals = run_study("denver-1995", tmp_path).totals
+    totals = run_study("denver-1995", inputs=tmp_path).totals
     assert {year: x.replicated for year, x in totals.items()} == pytest.approx(
         {"2020": 2800, "2025": 2800 + 200 + 28}
     )
@@ -150,7 +150,7 @@ def test_impossible_input_names_the_place(edited, tmp_path, name, file, edits, m
 def test_a_template_overwrites_nothing(tmp_path):
     (tmp_path / "parameters.csv").write_text("mine", encoding="utf-8")
     with pytest.raises(InputError, match="would overwrite"):
-        write_template("jensen", tmp_path)
+        write_study_template("jensen", tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["parameters.csv"]
 
 
@@ -170,5 +170,5 @@ def test_the_command_lists_runs_and_takes_inputs(tmp_path):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_reference_transcription_gives_the_same_findings(shared, report, name):
-    found = run_study(name, shared / "studies" / name)
+    found = run_study(name, inputs=shared / "studies" / name)
     assert [x.message for x in found.findings] == [x.message for x in report(name).findings]

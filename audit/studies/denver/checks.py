@@ -6,7 +6,7 @@ from pathlib import Path
 from audit.checks.printed.readings import FOLLOWS_SLIP, check_reading
 from audit.checks.printed.statements import check_statements
 from audit.checks.publication.sums import check_sum
-from audit.demography.birth_rates import total_fertility
+from audit.demography.fertility import total_fertility
 from audit.results.findings import Outcome
 from audit.studies.denver import method
 from audit.studies.denver.inputs import Inputs, read_survival

@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from audit.demography.age_groups import split_groups
-from audit.demography.birth_rates import age_specific_rates, scale_to_total_fertility, total_fertility
 from audit.demography.cohort import Array
 from audit.demography.crude_migration import spread
 from audit.demography.dependency import dependency
+from audit.demography.fertility import age_specific_rates, scale_to_total_fertility, total_fertility
 from audit.demography.growth import growth_rate, increase
 from audit.demography.leslie import leslie_matrix, project_leslie
 from audit.results.exhibits import Lines

@@ -11,8 +11,8 @@ from audit.checks.printed.repeats import check_repeats
 from audit.checks.printed.shifted import check_shifted
 from audit.checks.printed.statements import check_age_pattern, check_rising, check_statements
 from audit.checks.printed.two_values import check_two_values
-from audit.demography.birth_rates import birth_shares
 from audit.demography.crude_migration import tax_return_rate
+from audit.demography.fertility import birth_shares
 from audit.results.findings import Outcome
 from audit.studies.evidence import Evidence
 from audit.studies.jensen import method

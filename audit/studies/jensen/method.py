@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from audit.demography.age_groups import merge_groups
-from audit.demography.birth_rates import age_specific_rates, birth_shares, total_fertility
 from audit.demography.cohort import Array, Method, births_by_mother, survive
 from audit.demography.crude_migration import add_migrants, tax_return_rate
+from audit.demography.fertility import age_specific_rates, birth_shares, total_fertility
 from audit.demography.life_table import LifeTable, from_death_rates, survival_ratios
 from audit.demography.residual_migration import residual_migration
 from audit.results.exhibits import Pyramid

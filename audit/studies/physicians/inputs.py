@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from audit.demography.birth_rates import birth_shares
 from audit.demography.cohort import Array
+from audit.demography.fertility import birth_shares
 from audit.studies.folder import Folder
 from audit.tables.table import SEXES
 
