@@ -35,13 +35,17 @@ def diff(
     """
     from audit.diff.compare import compare_versions
     from audit.diff.output.terminal import summary
-    from audit.diff.output.write import write_comparison
 
     with working("Comparing"):
         comparison = compare_versions(
-            old, new, mapping, watch or (), tolerance=tolerance, relative_tolerance=relative_tolerance
+            old,
+            new,
+            mapping=mapping,
+            watch=watch or (),
+            tolerance=tolerance,
+            relative_tolerance=relative_tolerance,
         )
-    page, data = write_comparison(comparison, out_folder(out, "diff"))
+    page, data = comparison.write(out_folder(out, "diff"))
     say(summary(comparison))
     say(f"\nReport: {page} (and {data.name})")
     raise typer.Exit(int(comparison.results_changed))

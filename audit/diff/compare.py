@@ -39,9 +39,9 @@ _LAYOUT = "what moved or inserted cells did to sums and lookups, and any edit wi
 def compare_versions(
     old: StrPath,
     new: StrPath,
+    *,
     mapping: StrPath | None = None,
     watch: Sequence[str] = (),
-    *,
     tolerance: float = NOISE.absolute,
     relative_tolerance: float = NOISE.relative,
 ) -> Comparison:
@@ -66,15 +66,9 @@ def compare_versions(
             snapshot = read_snapshot(old)
             return _with_snapshot(snapshot, stack.enter_context(examined(new, mapping)), allowed)
         before, after = (
-            stack.enter_context(examined(path, mapping or _mapping_beside(path, other)))
-            for path, other in ((old, new), (new, old))
+            stack.enter_context(examined(path, mapping, other)) for path, other in ((old, new), (new, old))
         )
         return _workbooks(before, after, watch, allowed)
-
-
-def _mapping_beside(*paths: Path) -> Path | None:
-    """A mapping that lies beside only one of the versions serves both."""
-    return next(filter(Path.is_file, (path.with_suffix(".mapping.toml") for path in paths)), None)
 
 
 def _workbooks(old: Version, new: Version, watch: Sequence[str], tolerance: Tolerance) -> Comparison:

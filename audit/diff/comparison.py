@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from audit.diff.consequences import Consequences, SheetResults
 from audit.diff.edits.edit import Edit
 from audit.diff.effects.watch import Figure
 from audit.diff.findings import FindingChanges
+from audit.files import StrPath
 from audit.results.findings import NotChecked
 from audit.results.report import Input
 
@@ -35,3 +37,9 @@ class Comparison:
     @property
     def total_change(self) -> float | None:
         return self.total.change if self.total else None
+
+    def write(self, out: StrPath) -> list[Path]:
+        """Write diff.html and diff.json into the folder `out`."""
+        from audit.diff.output.write import write_comparison
+
+        return write_comparison(self, out)

@@ -101,7 +101,7 @@ def _tables(figures: MappedFigures) -> Iterator[tuple[str, Any]]:
             for key, row in zip(labels, rows.tolist(), strict=True)
             if any(row)
         }
-        data = {"axes": {dim: list(own) for dim, own in table.axes.items()}, "rows": lines}
+        data = {"dimensions": table.dims, "labels": dict(table.axes), "rows": lines}
         name, text = f"{role} {when}", json.dumps(data)
         yield name, data if seen.setdefault(text, name) == name else seen[text]
 
@@ -122,7 +122,7 @@ def _lines(data: Any, depth: int = 0) -> str:
 def read_snapshot(path: Path) -> Snapshot:
     remedy = "`sdc-audit snapshot` writes one"
     try:
-        data = json.loads(read_text(path))
+        data = json.loads(read_text(path), parse_constant=lambda _: None)
     except json.JSONDecodeError as error:
         raise InputError(
             f"the snapshot is damaged ({error.msg}); {remedy}", path, f"line {error.lineno}"
@@ -148,7 +148,8 @@ def read_snapshot(path: Path) -> Snapshot:
         place = "findings"
         findings = tuple(_finding(key, fields) for key, fields in data[place].items())
     except (AttributeError, KeyError, TypeError, ValueError) as error:
-        raise InputError(f"the snapshot is damaged ({error}); {remedy}", path, place) from None
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise InputError(f"the snapshot is damaged ({cause}); {remedy}", path, place) from None
     source = Input(str(path), hashlib.sha256(read_bytes(path)).hexdigest())
     return Snapshot(source, MappedFigures(totals, tables, multipliers, regions), findings)
 
@@ -159,14 +160,14 @@ def _finding(key: str, fields: dict[str, Any]) -> Finding:
 
 
 def _table(data: dict[str, Any]) -> Table:
-    axes = {dim: tuple(map(str, labels)) for dim, labels in data["axes"].items()}
+    axes = {dim: tuple(map(str, data["labels"][dim])) for dim in data["dimensions"]}
     *leading, last = axes.values()
     if math.prod(map(len, axes.values())) > limits.CELLS:
         raise ValueError("it has more figures than a workbook may have")
     rows = {_row_name(key): [0.0] * len(last) for key in product(*leading)}
     for name, row in data["rows"].items():
         if name not in rows or len(row) != len(last):
-            raise ValueError(f"the row {name!r} does not fit the axes")
+            raise ValueError(f"the row {name!r} does not fit the labels")
         rows[name] = row
     values = np.array(list(rows.values()), dtype=np.float64)
     return Table(axes, values.reshape([len(labels) for labels in axes.values()]))

@@ -13,6 +13,7 @@ from audit.diff.alignment.layout import count_formulas
 from audit.diff.figures import MappedFigures, mapped_figures
 from audit.files import StrPath
 from audit.mapping.apply import choose_mapping
+from audit.mapping.carried import carried_mapping
 from audit.mapping.load import load_mapping
 from audit.mapping.mapped import MappedProjection
 from audit.pipeline.examine import examine
@@ -75,8 +76,11 @@ class Version:
 
 
 @contextmanager
-def examined(path: Path, mapping: StrPath | None) -> Iterator[Version]:
+def examined(path: Path, mapping: StrPath | None, other: Path | None = None) -> Iterator[Version]:
+    """A workbook with no mapping of its own borrows the one beside the `other` version."""
     book = load_workbook(path)
+    if mapping is None and other and _beside(other) and not _beside(path) and carried_mapping(book) is None:
+        mapping = _beside(other)
     given = None if mapping is None else load_mapping(mapping)
     audit = examine(book, given)
     with closing(audit.calculator):
@@ -96,6 +100,11 @@ def examined(path: Path, mapping: StrPath | None) -> Iterator[Version]:
             unstored=len(lacking),
             unknown=len(unstored(current)) if lacking else 0,
         )
+
+
+def _beside(workbook: Path) -> Path | None:
+    path = workbook.with_suffix(".mapping.toml")
+    return path if path.is_file() else None
 
 
 def _computed(book: Workbook) -> list[Cell]:

@@ -83,9 +83,9 @@ def read_accepted(path: StrPath) -> dict[str, Accepted]:
         raise InputError(f"{cause}; `sdc-audit accept` writes one", path)
     accepted: dict[str, Accepted] = {}
     for position, entry in enumerate(entries, 1):
-        if cause := _fault(entry, accepted):
+        if fault := _fault(entry, accepted):
             named = f" ({entry['id']})" if isinstance(entry, dict) and "id" in entry else ""
-            raise InputError(cause, path, f"entry {position}{named}")
+            raise InputError(fault, path, f"entry {position}{named}")
         accepted[entry["id"]] = Accepted(**entry)
     return accepted
 

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from audit.cli.app import app
 from audit.diff.compare import compare_versions
-from audit.diff.snapshot import write_snapshot
+from audit.diff.snapshot import read_snapshot, write_snapshot
 from audit.errors import InputError
 from audit.projection.synthetic import synthetic_inputs
 from audit.projection.workbook import write_workbook
@@ -161,6 +161,13 @@ def test_command_writes_its_reports_and_sets_the_status(files, tmp_path):
     assert "edit by edit" in (tmp_path / "diff.html").read_text(encoding="utf-8")
 
 
+def test_what_a_snapshot_cannot_see_is_a_rest(files, tmp_path):
+    new = resaved(files["old"], tmp_path / "typed.xlsx", formulas=True, typed=["F5"])
+    found = compare_versions(files["snapshot"], new)
+    assert (found.edits, found.results_changed) == ((), True)
+    assert found.rest == pytest.approx(9999 - OLD.steps()[-1].population[1, 0, 2])
+
+
 def test_findings_are_new_fixed_or_unchanged(files, tmp_path):
     def with_typed(name, *cells):
         return resaved(files["old"], tmp_path / name, formulas=True, typed=cells)
@@ -193,6 +200,7 @@ def test_snapshot_changes_only_in_the_lines_of_what_changed(files, tmp_path):
         (lambda text: text[: len(text) // 2], "damaged"),
         (lambda text: text.replace(', male": [', ', male": [1,'), "does not fit"),
         (lambda text: text.replace('"totals"', '"sums"'), "totals"),
+        (lambda text: text.replace('"2020": ', '"2020": NaN, "1": '), "totals"),
         (lambda text: '{"schema": 1}', "neither a workbook nor a snapshot"),
     ],
 )
@@ -201,6 +209,12 @@ def test_unusable_snapshot(files, tmp_path, spoil, cause):
     path.write_text(spoil(files["snapshot"].read_text(encoding="utf-8")), encoding="utf-8")
     with pytest.raises(InputError, match=cause):
         compare_versions(path, files["new"])
+
+
+def test_snapshot_that_a_formatter_sorted_reads_alike(files, tmp_path):
+    path = tmp_path / "sorted.json"
+    path.write_text(json.dumps(json.loads(files["snapshot"].read_bytes()), sort_keys=True), encoding="utf-16")
+    assert read_snapshot(path).figures.population(2020).values == pytest.approx(OLD.base_population)
 
 
 def test_snapshot_needs_a_mapping_and_overwrites_no_other_file(files, tmp_path):

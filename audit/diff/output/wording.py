@@ -19,6 +19,7 @@ def headline(comparison: Comparison) -> str:
         within = " beyond the tolerance" if comparison.total_change else ""
         return f"{made}, and no result changed{within}"
     if total and total.change:
+        made += " and a rest not accounted for" if comparison.rest and edits else ""
         return f"{made}: {_lower(total.name)} changed by {amount(total.change, signed=True)}"
     if comparison.sheets:
         return f"{made}, and {count(sum(each.changed for each in comparison.sheets), 'result')} changed"

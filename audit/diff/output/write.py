@@ -20,7 +20,6 @@ _EDIT_FIELDS = ("kind", "sheet", "range", "old", "new", "effect", "what", "where
 
 
 def write_comparison(comparison: Comparison, out: StrPath) -> list[Path]:
-    """Write diff.html and diff.json into the folder `out`."""
     page, data = Path(out) / "diff.html", Path(out) / "diff.json"
     title = f"From {Path(comparison.old.path).name} to {Path(comparison.new.path).name}"
     write_page(page, title, [headline(comparison), *details(comparison)], list(sections(comparison)))
