@@ -48,7 +48,7 @@ def check_rates(projection: MappedProjection, sources: Path) -> Outcome:
     for role in _ROLES:
         what = ROLE_NAMES[role]
         try:
-            block, later = _first_block(projection, role)
+            (_, block), *later = _distinct_blocks(projection, role)
             best = _best(block, _candidates(role, found, projection, block.table))
         except InputError as error:
             cause = ", ".join(filter(None, (error.file and Path(error.file).name, error.place)))
@@ -63,16 +63,16 @@ def check_rates(projection: MappedProjection, sources: Path) -> Outcome:
         slips: Mapping[str, Array] = (
             survival_slips(found, block.table, step, best.values) if role == "survival" else {}
         )
-        outcome.findings += gap_findings(
-            RATE_DIFFERS, projection, gaps, what, f"those rebuilt from {best.how}", slips
-        )
+        basis = f"those rebuilt from {best.how}"
+        outcome.findings += gap_findings(RATE_DIFFERS, projection, gaps, what, basis, slips)
+        outcome.add(_check_later(projection, gaps, later, what, basis))
         if compared:
             outcome.checked.append(
                 f"{compared:,} {what} were compared with those rebuilt from {best.how}; "
                 f"{compared - differing:,} agree."
             )
             summary.append([what.capitalize(), best.how, compared, compared - differing])
-        outcome.not_checked += _left_out(what, block.table, np.isnan(best.values), later)
+        outcome.not_checked += _left_out(what, block.table, np.isnan(best.values))
     if found.unused:
         why = "Neither headings nor names mark them as life tables, births, fertility rates or populations."
         outcome.not_checked.append(NotChecked(f"{listing(found.unused)}, among the sources", why))
@@ -83,18 +83,43 @@ def check_rates(projection: MappedProjection, sources: Path) -> Outcome:
     return outcome
 
 
-def _first_block(projection: MappedProjection, role: Role) -> tuple[Block, list[str]]:
-    """The rates of the first period that has any, and the later periods whose rates are not the same."""
-    blocks = {period.label: period.blocks[role] for period in projection.periods if role in period.blocks}
-    if not blocks:
+def _distinct_blocks(projection: MappedProjection, role: Role) -> list[tuple[list[str], Block]]:
+    """Each run of periods that share the same rates, with those rates."""
+    runs: list[tuple[list[str], Block]] = []
+    for period in projection.periods:
+        if (block := period.blocks.get(role)) is None:
+            continue
+        if not runs or not np.array_equal(block.table.values, runs[-1][1].table.values, equal_nan=True):
+            runs.append(([], block))
+        runs[-1][0].append(period.label)
+    if not runs:
         raise InputError("they were not found in the projection")
-    first = next(iter(blocks.values()))
-    if others := set(first.table.dims) - {AREA, SEX, AGE}:
+    if others := set(runs[0][1].table.dims) - {AREA, SEX, AGE}:
         raise InputError(f"they are by {listing(sorted(others))}, which the sources cannot be")
-    held = first.table.values
-    return first, [
-        p for p, own in blocks.items() if not np.array_equal(own.table.values, held, equal_nan=True)
-    ]
+    return runs
+
+
+def _check_later(
+    projection: MappedProjection, first: Gaps, later: list[tuple[list[str], Block]], what: str, basis: str
+) -> Outcome:
+    """The rates that change in a later period. Where most leave their sources, that is an assumed trend."""
+    outcome, before, trend = Outcome(), first.block.table, []
+    for periods, block in later:
+        gaps = replace(first, block=block)
+        if block.table.axes != before.axes or 2 * gaps.differing.sum() > gaps.compared.sum():
+            trend += periods
+            continue
+        gaps = replace(gaps, expected=np.where(block.table.values != before.values, gaps.expected, np.nan))
+        before, changed = block.table, f"{what} that change in {periods[0]}"
+        outcome.findings += gap_findings(RATE_DIFFERS, projection, gaps, changed, basis)
+        compared, differing = int(gaps.compared.sum()), int(gaps.differing.sum())
+        outcome.checked.append(
+            f"Of the {changed}, {compared - differing:,} of {compared:,} agree with their sources."
+        )
+    if trend:
+        why = "They are another set of rates, as a trend would give, and the sources give only one."
+        outcome.not_checked.append(NotChecked(f"The {what} of {listing(trend)} against their sources", why))
+    return outcome
 
 
 def _candidates(role: Role, sources: Sources, projection: MappedProjection, held: Table) -> list[Candidate]:
@@ -130,15 +155,9 @@ def _without_children(gaps: Gaps, outcome: Outcome) -> Gaps:
     return replace(gaps, expected=expected)
 
 
-def _left_out(what: str, held: Table, unknown: np.ndarray, later: list[str]) -> list[NotChecked]:
-    notes = []
-    if unknown.any():
-        areas = [area for area, own in zip(held.axes.get(AREA, ()), unknown, strict=False) if own.all()]
-        why = (
-            f"The sources do not cover {listing(areas)}." if areas else "The sources do not cover their ages."
-        )
-        notes.append(NotChecked(f"{int(unknown.sum()):,} of the {what} against their sources", why))
-    if later:
-        why = "They differ from those of the first period, and the sources give one set of rates."
-        notes.append(NotChecked(f"The {what} of {listing(later)} against their sources", why))
-    return notes
+def _left_out(what: str, held: Table, unknown: np.ndarray) -> list[NotChecked]:
+    if not unknown.any():
+        return []
+    areas = [area for area, own in zip(held.axes.get(AREA, ()), unknown, strict=False) if own.all()]
+    why = f"The sources do not cover {listing(areas) or 'their ages'}."
+    return [NotChecked(f"{int(unknown.sum()):,} of the {what} against their sources", why)]

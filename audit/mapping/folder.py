@@ -61,12 +61,12 @@ def read_inputs(folder: StrPath, mapping: MappingFile | None = None) -> MappedPr
     mapping = mapping or load_mapping(min(folder.glob("*mapping.toml"), default=DEFAULT_MAPPING))
     tables = find_tables(table_files([folder]))
     _require_tables(tables, folder)
-    base, base_year, codes = _base_population(tables, mapping)
+    base, base_year, dated = _base_population(tables, mapping)
     step = age_groups(base.axes[AGE])[1].first
     mapping = _in_steps_of(step, base_year, mapping)
     starts = sorted(int(period[:4]) for period in mapping.multipliers)
     years = range(base_year, starts[-1] + 1 if starts else base_year + _YEARS_AHEAD, step)
-    reader = RateReader(mapping, base.axes, [f"{year}-{year + step}" for year in years], codes)
+    reader = RateReader(mapping, base.axes, [f"{year}-{year + step}" for year in years], base.codes)
     blocks: dict[Role, list[Block]] = {
         "survival": reader.rates("survival", *_only(tables, "survival")),
         "fertility": reader.rates("fertility", *_only(tables, "fertility")),
@@ -74,6 +74,9 @@ def read_inputs(folder: StrPath, mapping: MappingFile | None = None) -> MappedPr
         "adjustments": reader.adjustments(tables.found.get("adjustments", [])),
     }
     regions = reader.regions(_only(tables, "regions")[0] if "regions" in tables.found else None)
+    if (named := parse_year(base.source)) not in (None, base_year) and not dated:
+        why = f"Its name has {named}, but it is taken to be for {base_year}, the mapping's base_year."
+        reader.notes.append(NotChecked(f"The year of {base.source}", why))
     reader.notes += [NotChecked(name, f"It was not used: {why}.") for name, why in tables.unused.items()]
     periods = (
         Period(year, year + step, {r: own[at] for r, own in blocks.items()}) for at, year in enumerate(years)
@@ -106,8 +109,8 @@ def _only(tables: FolderTables, kind: Kind) -> tuple[Rows, str]:
     return first
 
 
-def _base_population(tables: FolderTables, mapping: MappingFile) -> tuple[Table, int, Mapping[str, str]]:
-    """The people, their year, and the FIPS codes of their areas."""
+def _base_population(tables: FolderTables, mapping: MappingFile) -> tuple[Table, int, bool]:
+    """The people, their year, and whether their table states it."""
     for_the_year = [
         each for each in tables.found["population"] if parse_year(each[0].page.path.stem) == mapping.base_year
     ]
@@ -116,6 +119,8 @@ def _base_population(tables: FolderTables, mapping: MappingFile) -> tuple[Table,
         table = populations_of(rows, mapping.area_names).table
     else:
         table = without_groupings(table_of(rows, value=heading, counts=True).without_totals())
+        if YEAR not in table.axes and (headed := parse_year(heading)):
+            table = with_dimension(table, YEAR, str(headed))
     held = table.axes.get(YEAR, ())
     year = mapping.base_year or (parse_year(held[0]) if len(held) == 1 else None)
     label = next((label for label in (f"April {year}", str(year)) if label in held), None)
@@ -138,7 +143,7 @@ def _base_population(tables: FolderTables, mapping: MappingFile) -> tuple[Table,
     table = table.reindex({AREA: areas or table.axes[AREA], SEX: SEXES, AGE: table.axes[AGE]})
     known = area_matches(table.axes[AREA], mapping.area_names, mapping, table.codes)
     table = table.relabel(AREA, known) if len(known) == len(table.axes[AREA]) else table
-    return require_figures(replace(table, rounding=0.0), "population", rows.page.path), year, table.codes
+    return require_figures(replace(table, rounding=0.0), "population", rows.page.path), year, bool(held)
 
 
 def _ages(people: Table, rows: Rows, survival: tuple[Rows, str]) -> tuple[str, ...]:

@@ -7,12 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
+from audit.checks.plausibility.rates import check_rates
+from audit.checks.replication.end_to_end import replicate
 from audit.demography.cohort import Array, project_steps
 from audit.errors import InputError
 from audit.files import StrPath
 from audit.mapping.folder import read_inputs
 from audit.mapping.load import load_mapping
-from audit.mapping.schema import MappingFile
+from audit.mapping.mapped import MappedProjection
 from audit.mapping.settings import read_settings
 from audit.projection.from_mapped import inputs_of
 from audit.projection.inputs import Inputs
@@ -20,10 +22,11 @@ from audit.projection.scenario import Scenario, stages, with_horizon
 from audit.projection.sensitivity import Sensitivity, sensitivity
 from audit.tables.align import place_of
 from audit.tables.table import AGE, AREA, PERIOD, SEX, SEXES, YEAR, Table
-from audit.words import count, listing, number
+from audit.words import count
 
 COMPONENT = "component"
 COMPONENTS = ("start", "births", "deaths", "natural_change", "net_migration", "adjustments", "end")
+_MOST_DOUBTS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,11 +87,11 @@ def project(
     population, components = tabulate(final)
     steps = [("Without the scenario", baseline), *changed] if changed else []
     but = ", with the scenario's changes" if changed else ""
-    notes = [f"The method and multipliers are those of the mapping {mapped.mapping.name}{but}."]
+    notes = [f"The base year, method and multipliers are those of the mapping {mapped.mapping.name}{but}."]
     notes += [f"{note.what}: {note.why[0].lower()}{note.why[1:]}" for note in mapped.not_checked]
     if final.years[-1] > given.years[-1]:
         notes.append(f"After {given.years[-1]} the rates of {given.periods[-1]} go on, without adjustments.")
-    notes += _doubts(final, population, mapped.mapping)
+    notes += _doubts(mapped, population)
     name = mapped.source if scenario is None else f"{mapped.source}, {changes.name or Path(scenario).stem}"
     totals = tuple((label, each.final_total()) for label, each in steps)
     return Projection(name, folder, final, population, components, totals, tuple(notes))
@@ -120,22 +123,13 @@ def _by_area(people: Array) -> Array:
     return totals
 
 
-def _doubts(inputs: Inputs, population: Table, mapping: MappingFile) -> Iterator[str]:
-    first, method = inputs.rates[0], inputs.method
-    children = np.sum(first.fertility, axis=-1) * (method.step_years if method.fertility == "annual" else 1)
-    fewest, most = mapping.limits.total_fertility
-    if not fewest <= (typical := float(np.median(children))) <= most:
-        other = "annual" if method.fertility == "period" else "period"
-        yield (
-            f"Warning: the fertility rates give {number(typical)} children per woman. If they are {other} "
-            f'rates, give a mapping with fertility = "{other}" under [method].'
-        )
-    rates = np.broadcast_to(first.migration_rate, inputs.base_population.shape)
-    least, most = mapping.limits.migration_rate
-    if odd := [
-        inputs.areas[at] for at in np.flatnonzero(((rates < least) | (rates > most)).any(axis=(1, 2)))
-    ]:
-        yield f"Warning: some migration rates of {listing(odd)} are outside {least:g} to {most:g}."
+def _doubts(mapped: MappedProjection, population: Table) -> Iterator[str]:
+    """What `run` would say of the rates, and people that the scenario or the adjustments leave below zero."""
+    odd = [finding for finding in check_rates(replicate(mapped)).findings if finding.severity != "note"]
+    for finding in odd[:_MOST_DOUBTS]:
+        yield f"Warning ({finding.where}): {finding.message}"
+    if odd:
+        yield 'Correct these rates, or state their unit in a mapping, as fertility = "annual" under [method].'
     if len(negative := np.argwhere(population.values < 0)):
         yield (
             f"Warning: the population is negative in {count(len(negative), 'cell')}, first for "

@@ -102,6 +102,9 @@ def _replicate(study: Study[Inputs], *folders: Folder) -> Report:
 def _apply(study: Study[Inputs], folder: Folder, results: Results) -> Report:
     outcome = Outcome()
     outcome.add(folder.review())
+    if unedited := folder.same_as(Folder(study.data)):
+        why = "The figures there are still the publication's. Replace them, or delete an optional file."
+        outcome.not_checked.append(NotChecked(f"Whether {listing(unedited, 20)} suit your area", why))
     outcome.checked.append(
         f"The figures read from {count(len(folder.opened), 'file')} are complete and possible."
     )

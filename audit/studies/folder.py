@@ -165,6 +165,14 @@ class Folder:
         base = self.whole("base_year", base_year, 1800, 2200)
         return tuple(str(base + 5 * step) for step in range(self.whole("steps", steps, 1, 60) + 1))
 
+    def same_as(self, other: "Folder") -> list[str]:
+        """The files that were read here, and whose cells are those of their namesakes in `other`."""
+        return [
+            rows.page.path.name
+            for name, rows in self.opened.items()
+            if other.has(name) and [x.cells for x in rows.rows] == [x.cells for x in other.rows(name).rows]
+        ]
+
     def set_aside(self, what: str, why: str) -> None:
         self._outcome.not_checked.append(NotChecked(what, why))
 

@@ -138,3 +138,11 @@ def test_columns_that_only_describe_the_counties_do_not_matter(inputs, edit):
 def test_spellings_of_one_region_are_one_region(inputs, edit):
     edit(inputs / "regions.csv", lambda line: line.upper() + "." if "Heronmere" in line else line)
     assert set(read_inputs(inputs).regions.values()) == {"Uplands", "Riverside", "Coast"}
+
+
+def test_a_base_population_of_another_year_does_not_pass_for_the_base_year(inputs, edit):
+    file = (inputs / "base_population.csv").rename(inputs / "base_population_2025.csv")
+    assert "Its name has 2025, but it is taken to be for 2020" in str(read_inputs(inputs).not_checked)
+    edit(file, lambda line: line.replace("population", "population_2025"))
+    with pytest.raises(InputError, match="is for 2025, and the mapping's base year is 2020"):
+        read_inputs(inputs)

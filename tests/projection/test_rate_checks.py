@@ -14,13 +14,14 @@ from audit.rates.migration import migration_rates
 from audit.workbook.load import load_workbook
 
 
-def changed(role, change):
+def changed(role, change, start=2020):
     projection = read_inputs(EXAMPLE / "inputs")
     block = projection.periods[0].blocks[role]
     block = replace(block, table=replace(block.table, values=change(block.table.values.copy())))
-    return replace(
-        projection, periods=tuple(replace(p, blocks={**p.blocks, role: block}) for p in projection.periods)
+    periods = (
+        replace(p, blocks={**p.blocks, role: block}) if p.start >= start else p for p in projection.periods
     )
+    return replace(projection, periods=tuple(periods))
 
 
 def test_rates_that_follow_their_sources_raise_nothing_even_with_no_settings_stated(inputs, sources, write):
@@ -58,6 +59,19 @@ def test_the_planted_rate_is_found_at_its_cell(sources):
 def test_one_cause_is_one_finding_that_names_it(sources, role, change, words):
     (finding,) = check_rates(changed(role, change), sources).findings
     assert words in finding.message
+
+
+def test_a_rate_that_goes_wrong_later_is_found_once_and_a_trend_is_left_alone(sources):
+    def one_doubled(rates):
+        rates[2, 3] *= 2
+        return rates
+
+    (finding,) = check_rates(changed("fertility", one_doubled, 2035), sources).findings
+    assert "change in 2035-2040" in finding.message
+    assert "Cinderholt" in finding.where
+    outcome = check_rates(changed("fertility", lambda rates: rates * 0.9, 2040), sources)
+    assert not outcome.findings
+    assert "2040-2045 and 2045-2050" in outcome.not_checked[0].what
 
 
 def test_what_the_sources_do_not_cover_is_said(inputs, sources, edit):

@@ -24,7 +24,8 @@ def table(report, title):
 def test_the_template_gives_the_corrected_figures_and_no_findings(report, edited, name):
     own = edited(name, {})
     assert not own.findings
-    assert len(own.not_checked) == 1
+    unedited, _ = own.not_checked
+    assert "still the publication's" in unedited.why
     assert last(own).published is None
     assert last(own).replicated == pytest.approx(table(report(name), "Total population").rows[-1][-1])
 

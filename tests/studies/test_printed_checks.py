@@ -91,7 +91,7 @@ def test_three_tables_make_one_finding():
 def test_a_reading_is_reported_only_if_it_fits_worse():
     good, bad = ([pair(by_age(np.round(PEOPLE)), by_age(PEOPLE * factor))] for factor in (1, 1.1))
     assert (
-        "misses 12"
+        "12 printed figures"
         in check_reading(TEXT_DEPARTS, "key", "The text adds a tenth.", good, bad).findings[0].message
     )
     assert not check_reading(TEXT_DEPARTS, "key", "The text agrees.", good, good).findings

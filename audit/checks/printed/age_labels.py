@@ -41,7 +41,7 @@ def check_age_labels(labels: Sequence[str], first_age: int, source: str) -> Outc
     mended = in_sequence(labels, first_age)
     findings = [
         MISLABELLED.finding(
-            f"Row {at + 1} is labelled {label}, but "
+            f"{source}: row {at + 1} is labelled {label}, but "
             + (f"it follows {mended[at - 1]}" if at else f"the table starts at age {first_age}")
             + f". Unless a row is missing, it holds ages {mended[at]}.",
             key=f"{source} {mended[at]}",

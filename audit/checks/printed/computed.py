@@ -104,7 +104,7 @@ def _finding(rule: Rule, pairing: Pairing, off: Mask, claim: str, cause: str = "
     quotes = "; ".join(pairing.quote(index) for index in indices[:_MOST_QUOTED])
     lead = "The largest gaps are for" if len(indices) > _MOST_QUOTED else "For"
     return rule.finding(
-        f"{claim} {lead} {quotes}.{cause}",
+        f"{pairing.printed.source}: {claim} {lead} {quotes}.{cause}",
         key=pairing.printed.source,
         source=pairing.printed.source,
         where=place(pairing.printed, indices[0]) if len(indices) == 1 else None,

@@ -46,7 +46,9 @@ def check_reading(
     pairing, mask = next(each for each in zip(rival, lost, strict=True) if each[1].any())
     worst = pairing.worst(mask)
     total = sum(int(each.sum()) for each in lost)
-    way = "With that corrected" if rule is FOLLOWS_SLIP else "Done that way"
-    message = f"{reading} {way}, the recomputation misses {count(total, 'printed figure')} that it otherwise "
-    message += f"matches; for {pairing.quote(worst)}."
+    way = "Without this slip" if rule is FOLLOWS_SLIP else "With the method as written"
+    message = (
+        f"{reading} {way}, {count(total, 'printed figure')} can no longer be reproduced, such as "
+        f"{pairing.quote(worst)}."
+    )
     return Outcome([rule.finding(message, key=key, source=pairing.printed.source, size=total)])

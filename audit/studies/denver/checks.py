@@ -48,8 +48,9 @@ def check(evidence: Evidence[Inputs]) -> Outcome:
     # Survival is refitted for the rival, since the replication's was fitted with the shift.
     rival = evidence.run(evidence.replicated.switches - {method.FIRST_ROW_SHIFTED}, as_described(inputs))
     evidence.other_readings["The first row as described, with survival solved again from 1990."] = rival
+    text = f"{SHIFT} Survival is fitted afresh to test it, and held fixed for its effect."
     found = check_reading(
-        FOLLOWS_SLIP, method.FIRST_ROW_SHIFTED, SHIFT, evidence.replicated.pairings, rival.pairings
+        FOLLOWS_SLIP, method.FIRST_ROW_SHIFTED, text, evidence.replicated.pairings, rival.pairings
     )
     outcome.add(evidence.blame(found, method.FIRST_ROW_SHIFTED))
     text = "The formula that splits ages 75+ divides by the person-years at 65-74, not by those at 75+."

@@ -18,7 +18,6 @@ from audit.studies.evidence import Evidence
 from audit.studies.jensen import method
 from audit.studies.jensen.inputs import STEP, Inputs
 from audit.tables.table import AGE, FEMALE, MALE, PERIOD, SEX, SEXES, YEAR, Table
-from audit.words import listing
 
 LIFE_FILE, PROJECTION_FILE, BOTH_SEXES_FILE = "table2_3_life_tables", "table7_8_projection", "table6_total"
 _NEWBORNS = ("boys", "girls")
@@ -50,14 +49,9 @@ def _check_projection(evidence: Evidence[Inputs]) -> Outcome:
     outcome.add(
         evidence.blame(check_shifted(aged, rates, survivors, "survival rates"), method.MALE_RATES_SHIFTED)
     )
-    outcome.add(
-        check_two_values(
-            [
-                rates,
-                printed.table(LIFE_FILE, (SEX, "age"), "px", "column p of tables 2-3, their stated source"),
-            ]
-        )
-    )
+    # The text misnames where the open group's rate comes from; no result rests on the zero.
+    found = check_two_values([rates, printed.table(LIFE_FILE, (SEX, "age"), "px", "the life tables' p")])
+    outcome.add(replace(found, findings=[replace(x, severity="warning") for x in found.findings]))
     outcome.add(check_age_pattern(survivors, ending))
 
     # Births as the printed women of each step and the printed fertility would give them.
@@ -114,10 +108,12 @@ def _check_text(evidence: Evidence[Inputs]) -> Outcome:
         changes.append(100 * (after / before - 1))
         points.append(after - before)
     axes = {"cohort": tuple(names)}
-    source = "Text, percent change in cohorts' shares of the appendix"
+    source = "Text, on the percent change in cohorts' shares"
     in_text = Table(axes, np.array(quoted), source, 0.5)
     found = check_computed(pair(in_text, Table(axes, np.array(changes))))
-    cause = f" In percentage points the changes are {listing([f'{x:.2f}' for x in points])}."
+    cause = ""
+    if np.allclose(quoted, 10 * np.array(points), rtol=0, atol=in_text.rounding):
+        cause = " Each printed figure is ten times the change in percentage points."
     found.findings = [replace(x, severity="warning", message=x.message + cause) for x in found.findings]
     outcome.add(found)
 
