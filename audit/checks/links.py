@@ -62,7 +62,7 @@ def _missing(book: Workbook, links: Mapping[Link, Readers]) -> Outcome:
     message = f"{_formulas(book, cells)} {files}, which could not be found among the files or beside them."
     if len(links) == 1 and (path := next(iter(links)).stored_path) not in ("", *names):
         message += f" The link's stored path, which was not opened, is {path}."
-    why = f"Put {it} beside {book.name}, or name {it} in the same run."
+    why = f"Not found. Put {it} beside {book.name}, or name {it} in the same run."
     return Outcome(
         [MISSING_SOURCE.finding(message, key="|".join(names), **_place(book, cells))],
         not_checked=[NotChecked(f"Whether the values that {book.name} keeps from {files} are current", why)],

@@ -1,4 +1,4 @@
-"""The largest workbook that is read. A 3,144-county projection takes about a quarter of each size."""
+"""The largest workbook that is read. A 3,144-county projection is well inside."""
 
 import re
 
