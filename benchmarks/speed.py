@@ -21,7 +21,7 @@ from typing import NamedTuple
 import psutil
 
 import audit
-from audit.projection.synthetic import synthetic_inputs, write_synthetic_workbook
+from audit.projection.synthetic import NOTICE, synthetic_inputs, write_synthetic_workbook
 from audit.projection.workbook import write_workbook
 
 OPENPYXL = "import sys, openpyxl; [openpyxl.load_workbook(sys.argv[1], data_only=d) for d in (False, True)]"
@@ -114,8 +114,7 @@ def main(folder: Path) -> int:
 
 def revised_copy(path: Path) -> Path:
     inputs = synthetic_inputs(COUNTIES, multipliers=(0.2, 0.6, 0.6, 0.55, 0.7, 0.7))
-    write_workbook(path, inputs, notes=["Synthetic."])
-    return path
+    return write_workbook(path, inputs, [NOTICE])
 
 
 if __name__ == "__main__":
