@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from audit.demography.cohort import Array
-from audit.demography.valid import counts, ratio
+from audit.demography.valid import counts, ratio, within
 from audit.errors import InputError
 
 Interpolation = Literal["linear", "geometric"]
@@ -33,7 +33,10 @@ class Scores:
 def percentage_errors(projected: ArrayLike, actual: ArrayLike) -> Array:
     """Above zero where the projection is too high. NaN where the actual figure is zero."""
     truth = counts(actual, "an actual population")
-    return 100 * ratio(np.asarray(projected, dtype=np.float64) - truth, truth, np.nan)
+    forecast = within(projected, "a projected population")
+    if truth.shape != forecast.shape[forecast.ndim - truth.ndim :]:
+        raise InputError(f"{forecast.size} projected figures cannot be paired with {truth.size} actual ones")
+    return 100 * ratio(forecast - truth, truth, np.nan)
 
 
 def dissimilarity(projected: ArrayLike, actual: ArrayLike) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from audit.demography.cohort import Array
-from audit.demography.valid import counts, positive, ratio, same_ages, shares
+from audit.demography.valid import counts, positive, ratio, same_ages
 from audit.errors import InputError
 
 
@@ -66,7 +66,7 @@ def blend(own: Array, state: Array, national: Array | None, weights: Weights) ->
     The state's rate stands in where an area has none, and the nation's where the state has none. The result
     is NaN where nothing can.
     """
-    if abs(shares(weights, "a weight").sum() - 1) > 1e-6:
+    if abs(counts(weights, "a weight").sum() - 1) > 1e-6:
         raise InputError(f"the weights of area, state and nation must sum to 1, but sum to {sum(weights):g}")
     if national is None and weights.national:
         raise InputError(f"the national rates have a weight of {weights.national:g}, but none were given")

@@ -117,8 +117,13 @@ def from_columns(
         positive(alive[..., 0], "lx at birth")
         _never_rises(alive, first_ages, "lx")
     elif qx is not None:
-        dying = shares(qx, "a probability of dying (qx)")
+        dying = counts(qx, "a probability of dying (qx)")
         same_ages(ages=first_ages, qx=dying)
+        if (dying > 1).any():
+            age = first_ages[np.argwhere(dying > 1)[0][-1]]
+            raise InputError(
+                f"qx cannot be above 1, but is at age {age:g}; give it per person, not per 1,000"
+            )
         alive = _survivors(dying[..., :-1], radix)
     else:
         raise InputError("a life table needs lx or qx")
@@ -149,6 +154,8 @@ def survival_ratios(
     With five-year steps and 85+, `separate` gives L(85-89)/L(80-84) and T(90)/T(85) to the last two groups,
     and `pooled` gives T(85)/T(80) to both. The default is `separate` if the table reaches that far.
     """
+    if oldest not in (None, "separate", "pooled"):
+        raise InputError(f"the ratios of the oldest are separate or pooled, not {oldest!r}")
     if step_years < 1 or open_age < step_years or open_age % step_years:
         raise InputError(f"groups of {step_years} years cannot end in an open group at age {open_age}")
     separate = oldest == "separate" or (oldest is None and open_age + step_years in table.ages)

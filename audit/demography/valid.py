@@ -43,6 +43,13 @@ def positive(values: ArrayLike, what: str) -> Array:
     return array
 
 
+def whole_years(years: int, what: str) -> int:
+    """A length of time, such as a step."""
+    if years < 1 or years % 1:
+        raise InputError(f"{what} must be a whole number of years, 1 or more, but is {years}")
+    return int(years)
+
+
 def same_ages(**arrays: Array) -> None:
     """Each array has the same number of age groups, on its last axis."""
     lengths = {name: array.shape[-1] if array.ndim else 0 for name, array in arrays.items()}

@@ -12,6 +12,7 @@ from audit.demography.accuracy import Interpolation, Scores, interpolate, score
 from audit.errors import InputError
 from audit.files import StrPath
 from audit.projection.series import Series, read_series
+from audit.rates.survival import as_paths
 from audit.tables.align import age_groups, regroup_ages, require_figures, require_within, under_areas
 from audit.tables.labels import AgeGroup
 from audit.tables.table import AGE, AREA, YEAR, Table
@@ -58,7 +59,7 @@ def score_projection(
     projection: StrPath,
     estimates: StrPath,
     *,
-    rivals: Sequence[StrPath] = (),
+    rivals: StrPath | Sequence[StrPath] = (),
     year: int | None = None,
     base_year: int | None = None,
     projection_day: str = "04-01",
@@ -67,14 +68,15 @@ def score_projection(
 ) -> Accuracy:
     """Compare `projection` with `estimates` (or another projection) in `year`, by default the latest.
 
-    Days are written month-day. The Census Bureau's files fix their own; other estimates are taken to be for
-    the projection's day unless `estimates_day` is given. No change holds `base_year`, by default the first.
+    Days are written month-day. The Census Bureau's files, and headings such as `July 1, 2023`, fix their
+    own; other estimates are taken to be for the projection's day unless `estimates_day` is given.
+    No change holds `base_year`, by default the first.
     """
     if interpolation not in ("linear", "geometric"):
         raise InputError(f"the interpolation is linear or geometric, not {interpolation!r}")
     ours = read_series(Path(projection))
     actual = read_series(Path(estimates), ours.areas, year)
-    others = [read_series(Path(rival), ours.areas) for rival in rivals]
+    others = [read_series(rival, ours.areas) for rival in as_paths(rivals)]
     month_day = _month_day(projection_day)
     days = ours.days(*month_day)
     base = next(iter(days)) if base_year is None else str(base_year)

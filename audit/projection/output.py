@@ -78,7 +78,7 @@ def _population_rows(projection: Projection) -> Iterator[list[Entry]]:
 
 
 def _sensitivity_rows(projection: Projection) -> list[list[Entry]]:
-    total = projection.totals[projection.inputs.years[-1]]
+    total = projection.totals[str(projection.inputs.years[-1])]
     return [
         [each.assumption, each.change, each.total, each.effect, 100 * each.effect / total if total else None]
         for each in projection.sensitivity

@@ -47,9 +47,11 @@ class Projection:
     """What was assumed, and figures that look wrong."""
 
     @property
-    def totals(self) -> dict[int, float]:
+    def totals(self) -> dict[str, float]:
         """Everybody, by year."""
-        return dict(zip(self.inputs.years, self.population.sum(AREA, SEX, AGE).values.tolist(), strict=True))
+        return dict(
+            zip(self.population.axes[YEAR], self.population.sum(AREA, SEX, AGE).values.tolist(), strict=True)
+        )
 
     @cached_property
     def sensitivity(self) -> list[Sensitivity]:

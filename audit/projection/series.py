@@ -1,6 +1,7 @@
 """People over time, from whatever holds a projection or estimates."""
 
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -22,6 +23,11 @@ from audit.tables.table import AGE, AREA, SEX, SEXES, TOTAL, VALUE, YEAR, Table
 from audit.workbook.load import load_workbook
 
 _LEVELS: tuple[tuple[str, ...], ...] = ((), (AREA,), (AGE,), (AREA, AGE))
+_MONTHS = {"jan": 1, "apr": 4, "jul": 7, "pop": 7}
+_FIRST_OF_MONTH = re.compile(
+    r"(?<![a-z])(?:jan(?:uary)?|apr(?:il)?|july?|popestimate)(?![a-z])", re.IGNORECASE
+)
+"""The usual reference days. The Census Bureau's POPESTIMATE is for 1 July."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +70,8 @@ def read_series(path: Path, areas: Collection[str] = (), year: int | None = None
         if not levels:
             raise InputError("no table here gives people by year", path)
         return Series(path, levels)
-    people = populations_of(read_rows(path), areas)
+    rows = read_rows(path)
+    people = populations_of(rows, areas)
     table = people.table
     if YEAR not in table.axes:
         year = parse_year(table.headings.get(VALUE, "")) or year or parse_year(path.stem)
@@ -73,7 +80,16 @@ def read_series(path: Path, areas: Collection[str] = (), year: int | None = None
         table = with_dimension(table, YEAR, str(year))
     if odd := [label for label in table.axes[YEAR] if not label.isdigit() and label not in people.dates]:
         raise InputError(f"'{odd[0]}' is not a year", path)
-    return Series(path, _levels(table, path), people.dates)
+    return Series(path, _levels(table, path), people.dates or _headed_dates(rows.header, table.axes[YEAR]))
+
+
+def _headed_dates(headings: Sequence[str], years: Sequence[str]) -> dict[str, date]:
+    """The days of headings such as `July 1, 2023` and `April 2020 count`, if every year has one."""
+    days = {}
+    for heading in headings:
+        if (year := parse_year(heading)) and (found := _FIRST_OF_MONTH.search(heading)):
+            days[str(year)] = date(year, _MONTHS[found[0].casefold()[:3]], 1)
+    return {year: days[year] for year in sorted(years)} if days.keys() >= set(years) else {}
 
 
 def _workbook_population(path: Path) -> Table | None:

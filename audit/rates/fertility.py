@@ -8,6 +8,7 @@ import numpy as np
 
 from audit.demography.cohort import Array
 from audit.demography.fertility import Weights, blend, own_rates, pooled_rates
+from audit.demography.valid import whole_years
 from audit.errors import InputError
 from audit.files import StrPath
 from audit.rates.rebuilt import Rebuilt
@@ -20,7 +21,7 @@ from audit.tables.rows import Rows, read_rows
 from audit.tables.table import AGE, AREA, FEMALE, PERIOD, SEX, TOTAL, YEAR, Table
 from audit.words import count
 
-_MOST_CHILDREN = 4.0
+_FEWEST_CHILDREN, _MOST_CHILDREN = 0.7, 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,8 @@ def fertility_rates(
     where the file does not say. A suppressed count is taken as `suppressed`; by default the state's rate
     stands in.
     """
+    step_years = whole_years(step_years, "a step")
+    years = None if years is None else whole_years(years, "the span of the births")
     if len(weights) != 3:
         raise InputError(f"three weights are needed (county, state, nation), and {len(weights)} are given")
     if national is not None and not weights[2]:
@@ -131,6 +134,11 @@ def fertility_parts(
         f"The births cover {count(span, 'year')}. The state's rates come from {source}, and give "
         f"{children:.2f} children per woman."
     ]
+    if span > 1 and children < _FEWEST_CHILDREN <= children * span:
+        notes.append(
+            f"Warning: that is very few. The births must be the sum of the {span} years and the women their "
+            "mean. If both are sums, or both means, give them as one year's."
+        )
     if populations:
         notes.append(f"The women are those of {mothers.source}.")
     if withheld:

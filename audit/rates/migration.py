@@ -8,7 +8,7 @@ import numpy as np
 
 from audit.demography.cohort import Array
 from audit.demography.residual_migration import ResidualMethod, residual_migration
-from audit.demography.valid import ratio
+from audit.demography.valid import ratio, whole_years
 from audit.errors import InputError
 from audit.files import StrPath
 from audit.rates.rebuilt import Rebuilt
@@ -45,6 +45,7 @@ def migration_rates(
     `populations` are Census Bureau county files or other tables by area, sex, age and year. `survival` is a
     table of ratios, or life tables. The years run in steps, by default from the earliest as far as they can.
     """
+    step_years = whole_years(step_years, "a step")
     files = {path: read_populations(path).table for path in table_files(as_paths(populations))}
     counts = population_series(files, first_year, last_year, step_years)
     ratios = _survival(as_paths(survival), counts[0][1], step_years)

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from audit.demography.age_groups import merge_groups, split_groups
+from audit.demography.ageing import age_forward
 from audit.demography.control_total import control_totals, project_to_totals
 from audit.demography.crude_migration import add_migrants, spread, tax_return_rate
 from audit.demography.dependency import dependency
@@ -127,3 +128,9 @@ def test_no_more_leave_than_are_there():
 def test_impossible_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_ageing_keeps_the_open_group_and_refuses_a_ratio_above_one():
+    assert age_forward([100, 50, 20], [0.9, 0.8, 0.5], infants=7).tolist() == [7, 90, 40 + 10]
+    with pytest.raises(InputError, match="cannot be above 1"):
+        age_forward([100, 50], [1.2, 0.5])

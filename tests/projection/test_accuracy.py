@@ -107,3 +107,11 @@ def test_namesakes_in_another_state_are_not_scored(write):
     ours = write("p.csv", "county,2020,2030\nGrant,1,1\nCass,1,1\nWard,1,1\n")
     with pytest.raises(InputError, match="only 1 of its areas"):
         score_projection(ours, write("e.csv", "county,2025\nGrant,5\nTulsa,5\nAdair,5\n"))
+
+
+@pytest.mark.parametrize("heading", ['"July 1, 2023"', "POPESTIMATE2023"])
+def test_a_heading_fixes_the_day_and_one_rival_needs_no_list(write, heading):
+    ours = write("p.csv", PROJECTION)
+    result = score_projection(ours, write("e.csv", f"county,{heading}\nA,1400\n"), rivals=str(ours))
+    assert str(result.date) == "2023-07-01"
+    assert list(result.scores["areas"]["All areas"]) == ["Projection", "No change", "p.csv"]

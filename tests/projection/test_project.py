@@ -117,7 +117,7 @@ def test_sensitivity_is_what_the_same_change_does_as_a_scenario(scenario):
         ("Migration", "2035-2040 multiplier 0.1 higher"): "[multipliers]\n2035-2040 = 0.6",
         ("Death rates", "falling 1% a year"): "mortality_improvement = 0.01",
     }.items():
-        assert effects[key] == pytest.approx(scenario(text).totals[2050] - base.totals[2050])
+        assert effects[key] == pytest.approx(scenario(text).totals["2050"] - base.totals["2050"])
 
 
 def test_written_levels_sum_to_one_another(inputs, tmp_path):
@@ -127,7 +127,7 @@ def test_written_levels_sum_to_one_another(inputs, tmp_path):
         rows = [row for row in csv.DictReader(file) if row["year"] == "2050"]
     for level in ("area", "region", "state"):
         total = sum(float(row["population"]) for row in rows if row["level"] == level)
-        assert total == pytest.approx(projection.totals[2050])
+        assert total == pytest.approx(projection.totals["2050"])
     assert "What each assumption does" in (tmp_path / "out" / "projection.html").read_text(encoding="utf-8")
 
 
@@ -144,7 +144,7 @@ def test_real_inputs_give_the_totals_that_libreoffice_stored_in_the_reconstructi
     entry = '[[adjustments]]\nperiod = "2020-2025"\nsex = "male"\nages = "{}"\nshare = {}\n'
     text = "keep_adjustments = false\n" + entry.format("0-4", -0.06) + entry.format("5+", -0.04)
     totals = project(shared / "sdc-2024" / "inputs", scenario=write("s.toml", text)).totals
-    assert (totals[2020], round(totals[2025], 3), round(totals[2050], 3)) == (
+    assert (totals["2020"], round(totals["2025"], 3), round(totals["2050"], 3)) == (
         779_094,
         797_873.062,
         1_073_625.556,

@@ -209,3 +209,14 @@ def test_oklahoma_rates_give_back_the_later_population(shared):
         survivors[..., -2] += survivors[..., -1]
         again = survivors[..., :-1] * (1 + rates.values[..., 1:, period])
         assert again == pytest.approx(people[period + 1, ..., 1:], rel=0, abs=1e-9)
+
+
+def test_women_summed_over_the_years_get_a_warning(write):
+    rows = [
+        ("county", "age_group", "births", "women"),
+        *(("A", f"{a}-{a + 4}", 350, 5000) for a in range(15, 45, 5)),
+    ]
+    assert "the women their mean" in " ".join(fertility_rates(write("b.csv", rows), years=5).notes)
+    assert "Warning" not in " ".join(fertility_rates(write("b.csv", rows)).notes)
+    with pytest.raises(InputError, match="whole number of years"):
+        fertility_rates(write("b.csv", rows), step_years=0)

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from audit.demography.age_groups import merge_groups
-from audit.demography.cohort import Array, Method, births_by_mother, survive
+from audit.demography.ageing import age_forward
+from audit.demography.cohort import Array, Method, births_by_mother
 from audit.demography.crude_migration import add_migrants, tax_return_rate
 from audit.demography.fertility import age_specific_rates, birth_shares, total_fertility
 from audit.demography.life_table import LifeTable, from_death_rates, survival_ratios
@@ -96,10 +97,8 @@ def _project(
         women = (base if BIRTHS_REPEATED in slips else population)[1]
         born = births_by_mother(women, survival[1], fertility, _ANNUAL_RATES_OF_STARTING_WOMEN).sum()
         births = born * birth_shares(inputs.sex_ratio_at_birth)
-        aged, survivors = (
-            survive(population, np.ones(1), births),
-            survive(population, survival, births * newborn),
-        )
+        aged = age_forward(population, np.ones_like(survival), births)
+        survivors = age_forward(population, survival, births * newborn)
         population = add_migrants(population, survivors, rate)
         steps.append([aged, survivors, population])
     return np.array(steps).swapaxes(0, 1)
