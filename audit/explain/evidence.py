@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,10 @@ Where = dict[str, list[str]]
 
 _FLOAT_NOISE = 1e-9
 _DEVIATIONS = 4
+_LIKENESS = 0.25
+"""Gaps without a cause are taken to lie within this share of each other, as those of near years do."""
+_BELL_WIDTH = math.sqrt(2 * math.pi)
+"""A normal distribution is at its densest like an even one that is this many deviations wide."""
 
 
 def rounding_allowance(terms: float, detail_rounding: float, total_rounding: float) -> float:
@@ -139,7 +143,9 @@ class Family:
     """One kind of cause: how many tries of about the right size it had, and those that came close."""
 
     tries: float
-    candidates: list[Candidate] = field(default_factory=list)
+    candidates: list[Candidate]
+    size: int = 0
+    """How many causes of this kind there are. The fewer, the simpler each is."""
 
 
 def residual(gaps: Gaps, candidate: Candidate) -> float:
@@ -148,14 +154,19 @@ def residual(gaps: Gaps, candidate: Candidate) -> float:
     return float(misses.max()) if misses.size else math.inf
 
 
-def chance(gaps: Gaps, candidate: Candidate, tries: float) -> float:
-    """The odds that one of `tries` candidates would come this close to gaps that have no cause."""
-    window = 2 * max(residual(gaps, candidate), gaps.resolution)
+def chance(gaps: Gaps, candidate: Candidate, tries: float, *, smooth: bool = True) -> float:
+    """The odds that one of `tries` candidates would come this close to gaps that have no cause.
+
+    With `smooth`, a candidate gets no credit for following the gaps' level, share or trend.
+    """
+    left = residual(gaps, candidate)
     sizes = np.sort(np.abs(gaps.gap[np.isfinite(candidate.predicted)]))[::-1]
     if candidate.fitted:
-        sizes = sizes[1:]
-    else:
-        sizes[1:] = np.minimum(sizes[1:], gaps.scatter)
+        # Fitting spends one gap, and spreads its miss over the others.
+        left, sizes = left * len(sizes) / (len(sizes) - 1), sizes[1:] * (_LIKENESS if smooth else 1)
+    elif smooth:
+        sizes[1:] = np.minimum(sizes[1:], gaps.scatter * _BELL_WIDTH)
+    window = 2 * max(left, gaps.resolution)
     return tries * float(np.prod(window / np.maximum(sizes, window)))
 
 

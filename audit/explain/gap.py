@@ -5,19 +5,21 @@ from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
 from audit.explain import members, slips
 from audit.explain.evidence import Candidate, Gaps, Where, chance, residual
 from audit.explain.phrases import phrase
-from audit.explain.subtotals import find_subtotals
+from audit.explain.subtotals import find_subtotals, without
 from audit.tables.table import Table
-from audit.words import count, listing, number
+from audit.words import listing, number
 
 MOST_CHANCE = 0.003
 """A cause is offered only if a search as large as the one that found it would fit so well this rarely."""
 _MOST_OFFERED = 5
 
 Groups = Mapping[str, Mapping[str, str]]
+Rows = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -39,78 +41,91 @@ def explain(detail: Table, totals: Table, groups: Groups | None = None) -> list[
     dimension, such as the region of each area.
     """
     gaps = Gaps.between(detail, totals)
-    if not _beyond(gaps, gaps.resolution).any():
-        return []
-    parts, subtotals = without_subtotals(detail, totals)
-    if subtotals:
-        rest = Gaps.between(parts, totals)
-        if rest.gap.size and not _beyond(rest, rest.allowance).any():
-            names = listing([phrase({dim: labels}) for dim, labels in subtotals.items()])
-            claim = f"the detail lists subtotals beside their parts ({names}), so its sum counts them twice"
-            left = float(np.abs(rest.gap).max())
-            return [Explanation("counted_twice", subtotals, left, _message(claim, rest, left), 0.0)]
-        if found := _search(rest, groups or {}):
-            return found
-    return _search(gaps, groups or {})
-
-
-def without_subtotals(detail: Table, totals: Table) -> tuple[Table, Where]:
-    """The detail less the rows that are sums of its other rows, and the labels of those."""
     subtotals = find_subtotals(detail, [dim for dim in detail.dims if dim not in totals.dims])
-    kept = {
-        dim: [x for x in labels if x not in subtotals.get(dim, ())] for dim, labels in detail.axes.items()
-    }
-    return detail.reindex(kept), subtotals
+    if not subtotals:
+        return _search(gaps, groups or {})
+    parts = Gaps.between(without(detail, subtotals), totals)
+    if _agree(gaps) == _agree(parts):
+        return _search(parts, groups or {}) or _search(gaps, groups or {})
+    names = listing([phrase({dim: labels}) for dim, labels in subtotals.items()])
+    if _agree(parts):
+        gaps, claim = (
+            parts,
+            f"the detail lists subtotals beside their parts ({names}), so its sum counts them twice",
+        )
+    else:
+        claim = f"the totals count subtotals together with their parts ({names})"
+    left = float(np.abs(gaps.gap).max())
+    return [Explanation("counted_twice", subtotals, left, _message(claim, gaps, left), 0.0)]
 
 
-def _beyond(gaps: Gaps, limit: float) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
+def _agree(gaps: Gaps) -> bool:
+    return bool(gaps.gap.size) and not _beyond(gaps, gaps.allowance).any()
+
+
+def _beyond(gaps: Gaps, limit: float) -> Rows:
     return np.abs(gaps.gap) > limit
 
 
 def _search(gaps: Gaps, groups: Groups) -> list[Explanation]:
-    """Try all totals first, and then only those that are off."""
-    tried: set[bytes] = set()
-    for rows in (np.ones(len(gaps.gap), bool), _beyond(gaps, gaps.allowance), _beyond(gaps, gaps.resolution)):
-        if rows.any() and rows.tobytes() not in tried:
-            tried.add(rows.tobytes())
-            if found := list(_fitting(gaps.within(rows), groups)):
-                return found
+    if not _beyond(gaps, gaps.resolution).any():
+        return []
+    for rows in {rows.tobytes(): rows for rows in _scopes(gaps) if rows.any()}.values():
+        if found := _fitting(gaps.within(rows), groups):
+            return found
     return []
 
 
-def _fitting(gaps: Gaps, groups: Groups) -> Iterator[Explanation]:
-    """Families come simplest first, and each answers for the tries of all before it."""
-    families = chain(
-        slips.mistyped_totals(gaps),
-        slips.swaps(gaps),
-        slips.shifts(gaps),
-        members.singles(gaps),
-        members.groups(gaps, groups),
-        members.runs(gaps),
-        slips.scalings(gaps),
-        slips.mistyped_detail(gaps),
-        members.pairs(gaps),
+def _scopes(gaps: Gaps) -> Iterator[Rows]:
+    """All totals; then those of the years, areas or ages that hold a gap; then only those that are off."""
+    off = _beyond(gaps, gaps.allowance)
+    yield np.ones_like(off)
+    yield from sorted(
+        (np.isin(labels, labels[off]) for labels in np.argwhere(gaps.scope).T), key=np.count_nonzero
     )
-    tries = 0.0
+    yield off
+    yield _beyond(gaps, gaps.resolution)
+
+
+def _fitting(gaps: Gaps, groups: Groups) -> list[Explanation]:
+    """Once one cause beats chance, any that is both simpler and likelier is offered before it."""
+    fits = list(_fits(gaps, groups))
+    proven = [
+        at for at, (candidate, tries) in enumerate(fits) if chance(gaps, candidate, tries) <= MOST_CHANCE
+    ]
+    if not proven:
+        return []
+    bar = chance(gaps, *fits[proven[0]], smooth=False)
+    likelier = [fit for fit in fits[: proven[0]] if chance(gaps, *fit, smooth=False) < bar]
     offered: list[Candidate] = []
-    scope = gaps.labels()
-    for family in families:
-        tries += family.tries
-        for candidate in sorted(family.candidates, key=lambda c: (residual(gaps, c), _breadth(c))):
-            left = residual(gaps, candidate)
-            if left > gaps.allowance * candidate.slack:
-                continue
-            odds = chance(gaps, candidate, max(tries, 1))
-            if odds > MOST_CHANCE or any(_adds_nothing(gaps, candidate, simpler) for simpler in offered):
-                continue
+    found = []
+    for candidate, tries in (*likelier, *(fits[at] for at in proven)):
+        if len(offered) < _MOST_OFFERED and not any(_adds_nothing(gaps, candidate, x) for x in offered):
             offered.append(candidate)
-            narrowed = {dim: labels for dim, labels in scope.items() if dim not in candidate.where}
+            narrowed = {dim: labels for dim, labels in gaps.labels().items() if dim not in candidate.where}
             claim = f"for {phrase(narrowed)}, {candidate.claim}" if narrowed else candidate.claim
-            yield Explanation(
-                candidate.kind, narrowed | candidate.where, left, _message(claim, gaps, left), odds
-            )
-            if len(offered) == _MOST_OFFERED:
-                return
+            left, odds = residual(gaps, candidate), min(chance(gaps, candidate, tries), 1.0)
+            where = narrowed | candidate.where
+            found.append(Explanation(candidate.kind, where, left, _message(claim, gaps, left), odds))
+    return found
+
+
+def _fits(gaps: Gaps, groups: Groups) -> Iterator[tuple[Candidate, float]]:
+    """What fits within rounding, simplest first. Each answers for the tries of its sort so far."""
+    for families in (
+        slips.mistyped_totals(gaps),
+        chain(slips.swaps(gaps), slips.shifts(gaps)),
+        members.families(gaps, groups),
+        slips.round_factors(gaps),
+        slips.fitted_constants(gaps),
+        slips.mistyped_detail(gaps),
+    ):
+        tries = 0.0
+        for family in families:
+            tries += family.tries
+            for candidate in sorted(family.candidates, key=lambda c: (residual(gaps, c), _breadth(c))):
+                if residual(gaps, candidate) <= gaps.allowance * candidate.slack:
+                    yield candidate, tries or 1.0
 
 
 def _breadth(candidate: Candidate) -> int:
@@ -128,5 +143,5 @@ def _adds_nothing(gaps: Gaps, candidate: Candidate, simpler: Candidate) -> bool:
 
 def _message(claim: str, gaps: Gaps, left: float) -> str:
     fit = "exactly" if left < gaps.resolution / 100 or left < 1e-9 else f"to within {number(left)}"
-    totals = "the total" if len(gaps.gap) == 1 else f"all {count(len(gaps.gap), 'total')}"
+    totals = {1: "the total", 2: "both totals"}.get(len(gaps.gap), f"all {len(gaps.gap):,} totals")
     return f"{claim[0].upper()}{claim[1:]}. That accounts for {totals} {fit}."

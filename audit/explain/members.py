@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
+from math import comb
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,16 +38,23 @@ class _Margin:
         }
 
 
-def singles(gaps: Gaps) -> Iterator[Family]:
+def families(gaps: Gaps, memberships: Mapping[str, Mapping[str, str]]) -> list[Family]:
+    """Simplest first."""
+    found = (*_singles(gaps), *_groups(gaps, memberships), *_runs(gaps), *_pairs(gaps))
+    return sorted(found, key=lambda family: family.size)
+
+
+def _singles(gaps: Gaps) -> Iterator[Family]:
     """One member, from the widest (one sex) to the narrowest (one sex at one age in one area)."""
     for dims in _subsets(gaps):
         margin = _margin(gaps, dims)
         for sign in (-1, 1):
             tries, found = _match(gaps, sign * margin.values[None], np.zeros((1, 1, len(gaps.gap))))
-            yield Family(tries, [_counted(margin, sign, [member]) for _, member, _ in found])
+            candidates = [_counted(margin, sign, [member]) for _, member, _ in found]
+            yield Family(tries, candidates, len(margin.values))
 
 
-def groups(gaps: Gaps, memberships: Mapping[str, Mapping[str, str]]) -> Iterator[Family]:
+def _groups(gaps: Gaps, memberships: Mapping[str, Mapping[str, str]]) -> Iterator[Family]:
     """All members of one group, such as the counties of a region."""
     for dim in (dim for dim in gaps.summed if dim in memberships):
         margin = _margin(gaps, (dim,))
@@ -56,10 +64,10 @@ def groups(gaps: Gaps, memberships: Mapping[str, Mapping[str, str]]) -> Iterator
                 named.setdefault(memberships[dim][label], []).append(index)
         for name, members in named.items():
             for sign in (-1, 1):
-                yield Family(0.5, [_counted(margin, sign, members, f"all of {name}")])
+                yield Family(0.5, [_counted(margin, sign, members, f"all of {name}")], len(margin.values))
 
 
-def runs(gaps: Gaps) -> Iterator[Family]:
+def _runs(gaps: Gaps) -> Iterator[Family]:
     """Neighbours along one dimension: what a range that stops short, or overlaps another, gives."""
     for dims in _subsets(gaps):
         for along in dims:
@@ -76,14 +84,16 @@ def runs(gaps: Gaps) -> Iterator[Family]:
                     for line, start, stop in found
                     if 2 <= stop - start < length
                 ]
-                yield Family(tries, [_counted(margin, sign, span) for span in spans])
+                yield Family(
+                    tries, [_counted(margin, sign, span) for span in spans], len(lines) * comb(length, 2)
+                )
 
 
-def pairs(gaps: Gaps) -> Iterator[Family]:
+def _pairs(gaps: Gaps) -> Iterator[Family]:
     """Two members anywhere: both left out, both counted twice, or one taken for the other."""
     for dims in _subsets(gaps):
         margin = _margin(gaps, dims)
-        members = margin.values[None]
+        members, size = margin.values[None], comb(len(margin.values), 2)
         for sign in (-1, 1):
             tries, found = _match(gaps, sign * members, sign * members)
             candidates = [
@@ -91,11 +101,10 @@ def pairs(gaps: Gaps) -> Iterator[Family]:
                 for _, a, b in found
                 if a < b
             ]
-            yield Family(tries / 2, candidates)
-    for dims in _subsets(gaps):
-        margin = _margin(gaps, dims)
-        tries, found = _match(gaps, margin.values[None], -margin.values[None])
-        yield Family(tries, [_replaced(margin, used, lost) for _, used, lost in found if used != lost])
+            yield Family(tries / 2, candidates, size)
+        tries, found = _match(gaps, members, -members)
+        candidates = [_replaced(margin, used, lost) for _, used, lost in found if used != lost]
+        yield Family(tries, candidates, 2 * size)
 
 
 def _counted(margin: _Margin, sign: int, members: list[int], name: str | None = None) -> Candidate:

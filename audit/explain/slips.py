@@ -1,5 +1,6 @@
 """Causes outside the sum: totals shifted, swapped, repeated, scaled or mistyped."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -7,10 +8,13 @@ import numpy as np
 
 from audit.explain.evidence import Array, Candidate, Family, Gaps
 from audit.explain.phrases import noun, phrase
-from audit.words import number
+from audit.words import listing, number
 
 _ROUND_FACTORS = (-1, 2, 5, 10, 100, 1000, 1 / 2, 1 / 5, 1 / 10, 1 / 100, 1 / 1000)
+_WHOLE_PERCENTS = tuple(1 + percent / 100 for percent in range(-25, 26) if percent)
 _MOST_MISTYPED = 3
+_SWAPS_NEAR = 1 / (2 * math.log(10))
+"""A figure has one swap of digits for each power of ten, up or down; so many lie near a given gap."""
 
 
 def shifts(gaps: Gaps) -> Iterator[Family]:
@@ -21,7 +25,10 @@ def shifts(gaps: Gaps) -> Iterator[Family]:
             np.moveaxis(moved, axis, 0)[0 if step > 0 else -1] = np.nan
             used = gaps.labels().get(dim, list(labels))
             if len(used) > 2:
-                claim = f"the totals are shifted by one {noun(dim)}: each is the sum for the one {side}"
+                claim = (
+                    f"the totals from {used[0]} to {used[-1]} are shifted by one place: "
+                    f"each is the sum for the {noun(dim)} {side}"
+                )
                 yield Family(1, [Candidate("shifted", {dim: used}, claim, moved[gaps.scope] - gaps.sums)])
 
 
@@ -50,9 +57,14 @@ def swaps(gaps: Gaps) -> Iterator[Family]:
             yield _family(gaps, candidates)
 
 
-def scalings(gaps: Gaps) -> Iterator[Family]:
+def round_factors(gaps: Gaps) -> Iterator[Family]:
+    """The totals are in another unit, or a whole percentage off."""
+    for factors in (_ROUND_FACTORS, _WHOLE_PERCENTS):
+        yield _family(gaps, [_factor(gaps, factor) for factor in factors])
+
+
+def fitted_constants(gaps: Gaps) -> Iterator[Family]:
     """The totals are the sums times a constant, or plus one."""
-    yield _family(gaps, [_factor(gaps, factor) for factor in _ROUND_FACTORS])
     if len(gaps.gap) < 2:
         return
     offset = float(np.median(gaps.gap))
@@ -61,7 +73,7 @@ def scalings(gaps: Gaps) -> Iterator[Family]:
     if gaps.sums.any():
         factor = _factor(gaps, float(gaps.totals @ gaps.sums / (gaps.sums @ gaps.sums)))
         fitted.append(replace(factor, claim=f"{factor.claim} (fitted)", fitted=True))
-    yield Family(len(fitted), fitted)
+    yield Family(1, fitted)
 
 
 def mistyped_totals(gaps: Gaps) -> Iterator[Family]:
@@ -72,8 +84,7 @@ def mistyped_totals(gaps: Gaps) -> Iterator[Family]:
     best = meant[np.abs(meant - gaps.sums).argmin(axis=0), np.arange(len(gaps.gap))]
     slips = "; ".join(f"{a:,.15g} for {b:,.15g}" for a, b in zip(gaps.totals, best, strict=True))
     claim = f"two digits of the total are transposed: {slips}"
-    tries = np.prod(np.maximum(_comparable(gaps.totals - meant, gaps.gap).sum(axis=0), 1))
-    yield Family(float(tries), [Candidate("transposed_digits", {}, claim, gaps.totals - best)])
+    yield Family(_SWAPS_NEAR, [Candidate("transposed_digits", {}, claim, gaps.totals - best)])
 
 
 def mistyped_detail(gaps: Gaps) -> Iterator[Family]:
@@ -82,13 +93,21 @@ def mistyped_detail(gaps: Gaps) -> Iterator[Family]:
         return
     figures = gaps.detail[0]
     changes = _transposed(figures, gaps.detail_rounding) - figures
-    candidates = []
-    for place, *index in np.argwhere(np.abs(changes - gaps.gap[0]) <= gaps.allowance)[:20]:
-        where = {dim: [labels[i]] for (dim, labels), i in zip(gaps.summed.items(), index, strict=True)}
-        typed, change = figures[*index], changes[place, *index]
-        claim = f"two digits are transposed for {phrase(where)}: {typed:,.15g} for {typed + change:,.15g}"
-        candidates.append(Candidate("transposed_digits", where, claim, np.array([change])))
-    yield Family(float(_comparable(changes, gaps.gap).sum()), candidates)
+    fitting = np.argwhere(np.abs(changes - gaps.gap[0]) <= gaps.allowance)
+    if not len(fitting):
+        return
+    misses = np.abs(changes[tuple(fitting.T)] - gaps.gap[0])
+    fitting = fitting[misses <= misses.min() + gaps.resolution]
+    places, slips = [], []
+    for at in map(tuple, fitting):
+        places.append({dim: [own[i]] for (dim, own), i in zip(gaps.summed.items(), at[1:], strict=True)})
+        typed = figures[at[1:]]
+        slips.append(f"{phrase(places[-1])} ({typed:,.15g} for {typed + changes[at]:,.15g})")
+    claim = f"two digits of the detail are transposed, for {'one of ' * (len(slips) > 1)}{listing(slips, 4)}"
+    where = {dim: list(dict.fromkeys(place[dim][0] for place in places)) for dim in gaps.summed}
+    candidate = Candidate("transposed_digits", where, claim, np.array([changes[tuple(fitting[0])]]))
+    # Many figures give the same change, and each change is one try.
+    yield Family(float(_comparable(np.unique(changes), gaps.gap).sum()), [candidate])
 
 
 def _taking(gaps: Gaps, axis: int, sources: dict[int, int]) -> Array:
@@ -120,6 +139,9 @@ def _transposed(figures: Array, rounding: float) -> Array:
     digits = np.rint(np.abs(figures) / unit)
     places = 10.0 ** np.arange(max(len(str(int(digits.max()))) - 1, 1)).reshape(-1, *[1] * figures.ndim)
     low, high = digits // places % 10, digits // (10 * places) % 10
-    change = np.where(digits >= 10 * places, 9 * places * (low - high), 0)
+    # A figure cannot start with 0.
+    change = np.where(
+        (digits >= 100 * places) | (digits >= 10 * places) & (low > 0), 9 * places * (low - high), 0
+    )
     exchanged: Array = figures + np.sign(figures) * change * unit
     return exchanged

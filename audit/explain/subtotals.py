@@ -8,25 +8,34 @@ from audit.explain.evidence import Array, Where, rounding_allowance
 from audit.tables.labels import parse_age
 from audit.tables.table import AGE, Table
 
-_TOTAL_WORD = re.compile(r"\b(sub-?totals?|totals?|both)\b|^all\b", re.IGNORECASE)
+_TOTAL_WORD = re.compile(r"\b(sub-?totals?|totals?|both)\b|^all\b(?! other)", re.IGNORECASE)
+_REGION_WORD = re.compile(r"region\b", re.IGNORECASE)
 _LONGEST_RUN = 60
 _LEAST_EVIDENCE = 1e6
 """An unlabelled row counts as a subtotal only when the odds against a chance match are at least this."""
 
 
 def find_subtotals(detail: Table, dims: list[str]) -> Where:
-    """Along each of `dims`: rows labelled as totals, ages that span other rows, and sums of neighbours."""
+    """Along each of `dims`: rows named as totals or regions, ages that span others, sums of neighbours."""
     found = {}
     for dim in dims:
         labels = detail.axes[dim]
         rows = np.nan_to_num(np.moveaxis(detail.values, detail.dims.index(dim), 0)).reshape(len(labels), -1)
         marked = {label for label in labels if _TOTAL_WORD.search(label)}
+        if len(regions := set(filter(_REGION_WORD.match, labels))) < len(labels) / 2:
+            marked |= regions
         if dim == AGE:
             marked |= _spanning_ages(labels)
         marked |= {labels[index] for index in _sums_of_neighbours(rows, detail.rounding)}
         if 0 < len(marked) < len(labels):
             found[dim] = [label for label in labels if label in marked]
     return found
+
+
+def without(detail: Table, rows: Where) -> Table:
+    return detail.reindex(
+        {dim: [x for x in own if x not in rows.get(dim, ())] for dim, own in detail.axes.items()}
+    )
 
 
 def _spanning_ages(labels: tuple[str, ...]) -> set[str]:

@@ -1,6 +1,7 @@
 """Explaining the gap between a file of detail and a file of totals."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -8,12 +9,13 @@ import numpy as np
 
 from audit.errors import InputError
 from audit.explain.evidence import Gaps
-from audit.explain.gap import Explanation, explain, without_subtotals
+from audit.explain.gap import Explanation, explain
+from audit.explain.subtotals import find_subtotals, without
 from audit.files import StrPath, write_text
 from audit.results.exhibits import Grid, Section
-from audit.tables.align import under_areas
+from audit.tables.align import place_of, under_areas, without_groupings
 from audit.tables.read import read_table
-from audit.tables.table import AREA, TOTAL, VALUE, Table
+from audit.tables.table import AGE, AREA, SEX, TOTAL, VALUE, Table
 from audit.words import count, listing
 
 SCHEMA = 1
@@ -55,29 +57,52 @@ def explain_gap(detail: StrPath, totals: StrPath) -> ExplainedGap:
     """
     parts = read_table(detail, value=VALUE, counts=True)
     stated = _matched(read_table(totals, value=VALUE, counts=True), parts, totals, detail)
-    gaps = Gaps.between(without_subtotals(parts, stated)[0], stated)
+    figures = without(parts, find_subtotals(parts, [dim for dim in parts.dims if dim not in stated.dims]))
+    gaps = Gaps.between(figures, stated)
     if not gaps.gap.size:
         raise InputError(f"none of its rows has the labels of a row of {Path(detail).name}", totals)
-    found = tuple(_as_spelled(each, parts) for each in explain(parts, stated))
+    causes = explain(parts, stated)
+    if not causes and (in_order := _alphabetical(parts)).axes != parts.axes:
+        causes = explain(in_order, stated)
+    found = tuple(_as_spelled(each, parts) for each in causes)
     off = int((np.abs(gaps.gap) > gaps.allowance).sum())
     if found:
         verdict = found[0].message
     elif off:
         verdict = (
-            f"No simple explanation. {off:,} of {count(len(gaps.gap), 'total')} differ from their detail, "
-            "and no cause that was tried fits them better than chance would."
+            f"No simple explanation. {off:,} of {count(len(gaps.gap), 'total')} "
+            f"{'is' if off == 1 else 'are'} off, and no cause that was tried fits better than chance would."
         )
     else:
         verdict = f"There is no gap: the detail gives {count(len(gaps.gap), 'total')} within rounding."
-    unmatched = int(np.isfinite(stated.values).sum()) - len(gaps.gap)
-    notes = [f"Not checked: {count(unmatched, 'total')} with no detail under the same labels."] * bool(
-        unmatched
+    notes = tuple(_notes(figures, stated, gaps))
+    return ExplainedGap(verdict, not off and not found, found, _grid(gaps, parts.headings), notes)
+
+
+def _alphabetical(table: Table) -> Table:
+    """Neighbours in the sum need not be neighbours in a file that was sorted by something else."""
+
+    def key(label: str) -> str:
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(12), label.casefold())
+
+    return table.reindex(
+        {dim: own if dim in (SEX, AGE) else sorted(own, key=key) for dim, own in table.axes.items()}
     )
-    if empty := int(np.isnan(parts.values).sum()):
-        notes.append(
-            f"The detail has no figure for {count(empty, 'combination')} of its labels; each counts as 0."
+
+
+def _notes(parts: Table, stated: Table, gaps: Gaps) -> Iterator[str]:
+    sums = Table(gaps.axes, gaps.all_sums)
+    for table, other, what, lacking in ((stated, sums, "total", "detail"), (sums, stated, "sum", "total")):
+        alone = np.argwhere(np.isfinite(table.values) & np.isnan(other.reindex(table.axes).values))
+        if len(alone):
+            names = "; ".join([place_of(table, index) for index in alone[:4]] + ["..."] * (len(alone) > 4))
+            yield f"Not checked: {count(len(alone), what)} with no {lacking} under the same labels ({names})."
+    parts = without_groupings(parts.without_totals())
+    if len(empty := np.argwhere(np.isnan(parts.values))):
+        yield (
+            f"The detail has no figure for {count(len(empty), 'combination')} of its labels, such as "
+            f"{place_of(parts, empty[0])}. Each counts as 0."
         )
-    return ExplainedGap(verdict, not off and not found, found, _grid(gaps, parts.headings), tuple(notes))
 
 
 def _matched(stated: Table, parts: Table, totals: StrPath, detail: StrPath) -> Table:

@@ -38,8 +38,25 @@ def test_no_gap_and_no_explanation_are_told_apart(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("totals", "cause"), [("sex,value\nmale,1\nfemale,2\n", "no such column"), ("year,value\n1990,5\n", "none of")]
+    ("totals", "cause"),
+    [("sex,value\nmale,1\nfemale,2\n", "no such column"), ("year,value\n1990,5\n", "none of")],
 )
 def test_totals_that_are_not_of_this_detail_are_refused(tmp_path, totals, cause):
     with pytest.raises(InputError, match=rf"totals\.csv.*{cause}"):
         explained(tmp_path, totals)
+
+
+def test_a_run_is_found_in_shuffled_rows(tmp_path):
+    people = {n: (7919 * n * n % 9973 + 1000, 104729 * n * n % 9973 + 1000) for n in range(1, 13)}
+    rows = [f"{2020 + at},Ward {n},{people[n][at]}" for at in (1, 0) for n in sorted(people, key=people.get)]
+    (tmp_path / "detail.csv").write_text("\n".join(["year,ward,value", *rows]))
+    totals = [f"{2020 + at},{sum(people[n][at] for n in range(1, 9))}" for at in (0, 1)]
+    (tmp_path / "totals.csv").write_text("\n".join(["year,value", *totals]))
+    best = explain_gap(tmp_path / "detail.csv", tmp_path / "totals.csv").explanations[0]
+    assert best.where == {"ward": ["Ward 9", "Ward 10", "Ward 11", "Ward 12"]}
+
+
+def test_detail_without_a_total_is_named_as_not_checked(tmp_path):
+    assert explained(tmp_path, "year,value\n2020,81332\n").notes == (
+        "Not checked: 1 sum with no total under the same labels (2025).",
+    )

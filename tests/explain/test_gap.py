@@ -92,9 +92,9 @@ def test_swapped_and_repeated_labels():
 
 def test_a_factor_and_an_offset_are_marked_as_fitted():
     x = people()
-    factor, offset = explained(x, by_year(x) * 0.96)[0], explained(x, by_year(x) + 25_000)[0]
+    factor, offset = explained(x, by_year(x) * 0.9637)[0], explained(x, by_year(x) + 25_000)[0]
     assert (factor.kind, offset.kind) == ("factor", "offset")
-    assert float(factor.message.split("times ")[1].split()[0]) == pytest.approx(0.96, abs=1e-5)
+    assert float(factor.message.split("times ")[1].split()[0]) == pytest.approx(0.9637, abs=1e-5)
     assert "fitted" in factor.message
     assert "fitted" in offset.message
 
@@ -154,3 +154,31 @@ def test_under_one_in_a_hundred_random_gaps_get_an_explanation(years):
             totals = Table({"year": axes["year"]}, np.round(sums + make(random, sums)), rounding=0.5)
             offered += bool(explain(Table(axes, x, rounding=0.5), totals))
     assert offered < 0.01 * trials * len(RANDOM_GAPS)
+
+
+@pytest.mark.parametrize("label", ["Region 5", "Total"])
+def test_totals_that_take_in_a_subtotal_row_do_not_pass_for_sound(label):
+    x = people().sum(axis=(2, 3)).round()
+    rows = np.c_[x, x[:, [1, 4, 9]].sum(axis=1)]
+    detail = Table({"year": YEARS, "area": (*AREAS, label)}, rows, rounding=0.5)
+    (only,) = explain(detail, Table({"year": YEARS}, rows.sum(axis=1), rounding=0.5))
+    assert (only.kind, only.where) == ("counted_twice", {"area": [label]})
+
+
+def test_a_swap_is_not_narrowed_to_the_areas_that_changed():
+    x = people()
+    x[:, 0] = x[0, 0]
+    best = explained(x, x.sum(axis=(2, 3))[[0, 4, 2, 3, 1, 5, 6]], ("year", "area"))[0]
+    assert (best.kind, best.where) == ("swapped", {"year": ["2025", "2040"]})
+
+
+def test_a_factor_is_found_from_two_totals_however_fine_the_detail():
+    x = people()[:2].round()
+    totals = Table({"year": YEARS[:2]}, (x.sum(axis=(1, 2, 3)) * 0.9873).round(), rounding=0.5)
+    assert explain(Table(AXES | {"year": YEARS[:2]}, x, rounding=0.5), totals)[0].kind == "factor"
+
+
+def test_every_figure_that_may_hold_the_transposed_digits_is_named():
+    detail = Table({"area": ("A", "B", "C", "D")}, np.array([22_046.0, 7_537, 2_075, 91_111]), rounding=0.5)
+    (only,) = explain(detail, Table({}, np.array(detail.values.sum() - 1_800), rounding=0.5))
+    assert (only.kind, only.where) == ("transposed_digits", {"area": ["A", "B"]})
