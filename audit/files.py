@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -9,6 +10,12 @@ from pathlib import Path
 from audit.errors import InputError
 
 StrPath = str | os.PathLike[str]
+
+_GARBLED = (
+    r"\ufffd|[\xc0-\xff]{4}|[a-z][\xc0-\xd6\xd8-\xde\u017d\u0160\u0152\u0178]"
+    r"|[a-zA-Z][\xa1-\xac\xae-\xb3\xb5\xb6\xb8-\xbf\u0192\u02c6\u02dc\u201a\u201e\u2020\u2021\u2030][a-z]"
+)
+"""What other code pages give when read as Windows-1252: a row of accents, or a capital or sign in a word."""
 
 
 def read_bytes(path: Path) -> bytes:
@@ -30,17 +37,32 @@ def read_text(path: Path) -> str:
     """A text file as Notepad or Excel saved it: UTF-8, UTF-16, or else Windows-1252."""
     data = read_bytes(path)
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
+        encoding = "utf-16"
     elif data[:200].count(0) > len(data[:200]) / 3:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     else:
-        encodings = ["utf-8-sig", "cp1252"]
-    for encoding in encodings:
-        with suppress(UnicodeDecodeError):
-            text = data.decode(encoding)
-            if "\0" not in text:
-                return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError("this is not a text file in a known encoding; save it as UTF-8", path)
+        encoding = "utf-8-sig"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = _as_windows_1252(data, path) if encoding == "utf-8-sig" and 0 not in data else "\0"
+    if "\0" in text:
+        raise InputError("this is not a text file in a known encoding; save it as UTF-8", path)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _as_windows_1252(data: bytes, path: Path) -> str:
+    """Any bytes pass for Windows-1252, so they are refused where they show signs of another encoding."""
+    text, sign = data.decode("utf-8", "replace"), "\ufffd"
+    if text.replace(sign, "").isascii():
+        text, sign = data.decode("cp1252", "replace"), _GARBLED
+    if found := re.search(sign, text):
+        start = text.rfind("\n", 0, found.start()) + 1
+        sample = text[max(start, found.start() - 15) : found.end() + 15].splitlines()[0]
+        cause = f"'{sample}' is garbled, as the file is not all UTF-8 or Windows-1252"
+        line = text.count("\n", 0, start) + 1
+        raise InputError(f"{cause}; retype that text, or save the file as UTF-8", path, f"line {line}")
+    return text
 
 
 @contextmanager

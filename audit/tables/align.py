@@ -9,11 +9,10 @@ import numpy as np
 from audit.errors import InputError
 from audit.files import StrPath
 from audit.tables.areas import match_areas
+from audit.tables.combine import ages_within
 from audit.tables.labels import AgeGroup, parse_age
 from audit.tables.table import AGE, AREA, PERIOD, SEX, YEAR, Table
 from audit.words import count, listing
-
-_OLDEST = 200
 
 
 def age_groups(labels: Sequence[str], file: StrPath | None = None) -> list[AgeGroup]:
@@ -39,13 +38,12 @@ def even_age_groups(width: int, open_age: int) -> tuple[str, ...]:
 
 def regroup_ages(table: Table, ages: Sequence[str]) -> Table:
     """Counts summed into `ages`. A group that the table's own do not exactly fill is NaN."""
-    axis = table.dims.index(AGE)
-    own = [_years(label) for label in table.axes[AGE]]
+    axis, own = table.dims.index(AGE), table.axes[AGE]
     parts = []
-    for wanted in map(_years, ages):
-        inside = [at for at, years in enumerate(own) if years <= wanted]
-        filled = sorted(year for at in inside for year in own[at]) == sorted(wanted)
-        parts.append(table.values.take(inside, axis).sum(axis) * (1 if filled else np.nan))
+    for band in map(parse_age, ages):
+        inside, filled = ages_within(own, band) if band else ([], False)
+        summed = table.values.take([own.index(label) for label in inside], axis).sum(axis)
+        parts.append(summed * (1 if filled else np.nan))
     return replace(table, axes={**table.axes, AGE: tuple(ages)}, values=np.stack(parts, axis))
 
 
@@ -84,14 +82,17 @@ def under_areas(table: Table, areas: Sequence[str], codes: Mapping[str, str] | N
     return replace(table, axes={**table.axes, AREA: tuple(matches.get(x, x) for x in table.axes[AREA])})
 
 
-def sum_of_the_others(table: Table) -> str | None:
-    """The area whose counts are those of all the others together, as a state's are under its own name."""
-    counts = np.nan_to_num(np.moveaxis(table.values, table.dims.index(AREA), 0))
+def sum_of_the_others(table: Table, dim: str = AREA, least: int = 3) -> str | None:
+    """The area whose counts are those of all the others together, as a state's are under its own name.
+
+    It takes `least` others, and holds in most columns, so that one misprint does not hide it.
+    """
+    counts = np.nan_to_num(np.moveaxis(table.values, table.dims.index(dim), 0))
     counts = counts.reshape(len(counts), -1)
     largest = int(counts.sum(axis=1).argmax())
-    rest = counts.sum(axis=0) - counts[largest]
-    is_sum = len(counts) > 3 and rest.any() and np.allclose(counts[largest], rest, rtol=1e-3)
-    return table.axes[AREA][largest] if is_sum else None
+    own, rest = counts[largest], counts.sum(axis=0) - counts[largest]
+    fits = (np.abs(rest - own) <= 0.002 * own)[own > 0]
+    return table.axes[dim][largest] if len(counts) > least and 2 * fits.sum() > fits.size else None
 
 
 def require_figures(table: Table, what: str, file: StrPath | None = None) -> Table:
@@ -124,8 +125,3 @@ def require_within(table: Table, what: str, low: float, high: float, file: StrPa
 def place_of(table: Table, index: Sequence[int] | np.ndarray) -> str:
     """`Cass, female, 20-24`."""
     return ", ".join(labels[at] for labels, at in zip(table.axes.values(), index, strict=True))
-
-
-def _years(label: str) -> frozenset[int]:
-    group = parse_age(label) or AgeGroup(-1, -1)
-    return frozenset(range(group.first, _OLDEST if group.last is None else group.last + 1))

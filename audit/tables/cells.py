@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -82,12 +83,12 @@ def _text_page(path: Path) -> Page:
     else:
         delimiter = max("\t;|,", key=lambda candidate: _regularity(text[:20_000], candidate))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows, line = [], 1
+    rows, line, clean = [], 1, cache(_clean)
     try:
         for cells in reader:
-            if any(cell.count("\n") > 3 and delimiter in cell for cell in cells):
+            if reader.line_num > line and any(cell.count("\n") > 3 and delimiter in cell for cell in cells):
                 raise InputError("a quotation mark is opened and not closed", path, f"line {line}")
-            rows.append(_row(line, [_clean(cell) for cell in cells]))
+            rows.append(_row(line, list(map(clean, cells))))
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"this cannot be read as CSV ({error})", path, f"line {line}") from None

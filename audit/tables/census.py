@@ -87,6 +87,10 @@ def _counties(rows: Rows, areas: Collection[str]) -> Rows:
 def _census(rows: Rows) -> Populations:
     states, counties = _codes(rows, "STATE"), _codes(rows, "COUNTY")
     names = [row.cells[rows.header.index("CTYNAME")] for row in rows.rows]
+    first: dict[tuple[int, int], str] = {}
+    for row, state, county, name in zip(rows.rows, states, counties, names, strict=True):
+        if name_key(above := first.setdefault((state, county), name)) != name_key(name):
+            raise rows.error(f"county {county} is '{name}' here and '{above}' above; correct one", row)
     if len(set(states)) > 1:
         at = rows.header.index("STNAME" if "STNAME" in rows.header else "STATE")
         names = [f"{name}, {row.cells[at]}" for name, row in zip(names, rows.rows, strict=True)]

@@ -2,7 +2,7 @@
 
 import re
 
-from audit.tables.labels import age_of_cell, is_plain_total, parse_period, parse_sex, parse_year
+from audit.tables.labels import age_of_cell, ages_in, is_plain_total, parse_period, parse_sex, parse_year
 from audit.tables.table import AGE, AREA, PERIOD, REGION, SEX, TOTAL, YEAR
 
 FIPS = "fips"
@@ -49,9 +49,10 @@ def names_a_measure(heading: str) -> bool:
 
 
 def names_ages(heading: str) -> bool:
-    """`Workforce ages`, `Children ages 0-17`."""
+    """`Workforce ages`, `Seniors 65+`."""
     words = set(heading_key(heading).split("_"))
-    return bool(words & {"age", "ages", "aged", "children"}) and not words & {"median", "mean", "average"}
+    named = words & {"age", "ages", "aged", "children", "youth", "adults", "workforce", "seniors"}
+    return bool(named or ages_in(heading)) and not words & {"median", "mean", "average"}
 
 
 def is_derived(heading: str) -> bool:

@@ -10,6 +10,11 @@ from audit.tables.table import FEMALE, MALE
 
 _AGE_WORDS = re.compile(r"\b(ages?|aged|years?|yrs?|old|of)\b")
 _DASH = r"[-\u2010-\u2015\u2212_]"
+_AGES = re.compile(
+    r"(?i)(?<![\d,.])(?:(?:under|less than|<)\s*(?:age\s*)?\d{1,3}|"
+    r"\d{1,3}\s*(?:[-\u2010-\u2015]|to)\s*\d{1,3}|"
+    r"\d{1,3}\s*(?:years\s*)?(?:\+|plus|(?:and|or)\s*(?:over|older|up|above)))(?![\d%]|[,.]\d)"
+)
 _YEAR = re.compile(r"(?<!\d)(1[89]\d\d|2[0-2]\d\d)(?!\d)")
 _PLAIN_TOTAL = re.compile(
     r"(grand |state |statewide )?totals?( population| persons| state)?|sum|state|statewide|both|persons|"
@@ -54,6 +59,12 @@ def parse_age(text: str) -> AgeGroup | None:
     if match := re.fullmatch(r"(?:>=|\u2265)\s*(\d{1,3})", text):
         return AgeGroup(int(match[1]), None)
     return AgeGroup(int(text), int(text)) if re.fullmatch(r"\d{1,3}", text) else None
+
+
+def ages_in(text: str) -> AgeGroup | None:
+    """The one range of ages in `Children Ages 0 - 17` or `Residents Under Age 18`."""
+    found = {parse_age(match) for match in _AGES.findall(text)}
+    return found.pop() if len(found) == 1 else None
 
 
 def age_from_date(day: date) -> AgeGroup | None:

@@ -23,6 +23,8 @@ class Figure(NamedTuple):
 
 def parse_figure(text: str, mark: Mark = ".") -> Figure | None:
     """The number in `text`, or None if it holds anything else."""
+    if text.isascii() and text.isdigit() and len(text) < 20:
+        return Figure(float(text), 0)
     text, sign = text.translate(_SPACES).strip(), ""
     if text.startswith("(") and text.endswith(")"):
         text, sign = text[1:-1].strip(), "-"
@@ -87,9 +89,9 @@ def rounding_of(figures: Iterable[Figure]) -> float:
     if max(sizes, default=0) >= 10 and not any(size % 1 for size in sizes):
         # Scripts write whole people as 6102.0.
         decimals = min(decimals, 0)
-    if decimals <= 0 and len(sizes) >= 6:
-        # Six different figures do not all end in 0 by chance.
-        for unit in (1000, 100, 10):
+    if decimals <= 0 and len(sizes) >= 4:
+        # Six different figures do not all end in 0 by chance, nor do four in 00.
+        for unit in (1000, 100, 10)[: 2 + (len(sizes) >= 6)]:
             if max(sizes) >= 200 * unit and not any(size % unit for size in sizes):
                 return unit / 2
     return 0.5 * 10.0**-decimals if decimals <= 8 else 0.0

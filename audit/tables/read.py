@@ -62,7 +62,8 @@ def table_of(
     places = np.zeros((len(rows.rows), len(columns)), np.int64)
     for dim, labels in axes.items():
         index = {label: at for at, label in enumerate(labels)}
-        own = np.array([index[names[dim][text]] for text in texts[dim]])
+        index = {text: index[name] for text, name in names[dim].items()}
+        own = np.fromiter(map(index.__getitem__, texts[dim]), np.int64)
         places = places * len(labels) + (own[:, None] if dim in layout.labels else own[None, :])
     _refuse_duplicates(rows, layout, places)
     values = np.full(prod(shape), np.nan)
@@ -91,8 +92,10 @@ def _with_sections(rows: Rows) -> Rows:
         text, *more = [cell for cell in cells if cell]
         return text if not more and (parse_sex(text) or is_plain_total(text)) else None
 
+    if rows.find(SEX) is not None:
+        return rows
     sections = [sex_of(row.cells) if len(row.cells) - row.cells.count("") == 1 else None for row in rows.rows]
-    if rows.find(SEX) is not None or not any(text and parse_sex(text) for text in sections):
+    if not any(text and parse_sex(text) for text in sections):
         return rows
     current = sex_of(rows.titles[-1:]) if rows.titles else None
     body = []
@@ -107,7 +110,7 @@ def _label_texts(rows: Rows, layout: Layout) -> dict[str, list[str]]:
     """A blank takes the label above it, as under a merged cell, or is a total in a row of totals."""
     texts = {dim: [row.cells[at] for row in rows.rows] for dim, at in layout.labels.items()}
     for position, (dim, own) in enumerate(texts.items()):
-        for at in (at for at, text in enumerate(own) if not text):
+        for at in (at for at, text in enumerate(own) if not text) if "" in own else ():
             row = rows.rows[at]
             labels = [row.cells[column] for column in layout.labels.values()]
             to_the_left, to_the_right = any(labels[:position]), any(labels[position:])

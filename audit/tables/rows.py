@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -63,10 +64,11 @@ class Rows:
         """For each of `columns`, its figures with their printed precision."""
         mark = self._mark(columns, counts or all(holds_counts(self.header[at]) for at in columns))
         blank = {"", *(word.casefold() for word in missing)}
+        parse = cache(parse_figure)
 
         def figure(row: Row, column: int) -> Figure | None:
             text = row.cells[column]
-            found = parse_figure(text, "." if isinstance(text, Stored) else mark)
+            found = parse(text, "." if isinstance(text, Stored) else mark)
             if found is None and text.casefold() not in blank:
                 cause = "is not a number; correct it, or leave the cell empty"
                 if is_number(text):
@@ -102,7 +104,9 @@ def read_rows(path: StrPath, *, sheet: str | None = None) -> Rows:
     if sheet is not None:
         chosen = [page for page in pages if heading_key(page.sheet) == heading_key(sheet)]
     else:
-        chosen = [page for page in pages if sum(len(row.cells) > 1 for row in page.rows) > 1] or pages[:1]
+        chosen = [page for page in pages if sum(len(row.cells) > 1 for row in page.rows[:200]) > 1] or pages[
+            :1
+        ]
     if len(chosen) != 1:
         cause = f"there is no sheet '{sheet}'" if sheet else "several sheets hold tables, and one is needed"
         raise InputError(f"{cause}; the sheets are {listing([page.sheet for page in pages])}", path)
@@ -131,7 +135,10 @@ def rows_of(page: Page) -> Rows:
             raise InputError(
                 f"{cause} (the last is '{row.cells[-1]}'){hint}", page.path, page.place(row.line)
             )
-    rows = [Row(row.line, row.cells + ("",) * (len(header) - len(row.cells))) for row in body]
+    rows = [
+        Row(row.line, row.cells + ("",) * short) if (short := len(header) - len(row.cells)) else row
+        for row in body
+    ]
     used = [at for at, heading in enumerate(header) if heading or any(row.cells[at] for row in rows)]
     if len(used) < len(header):
         rows = [Row(row.line, tuple(row.cells[at] for at in used)) for row in rows]

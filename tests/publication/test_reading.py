@@ -186,3 +186,16 @@ def test_a_scanned_or_broken_pdf(tmp_path):
     path.write_text("<html>Not found</html>", encoding="utf-8")
     with pytest.raises(InputError, match="not a PDF"):
         read_publication(path)
+
+
+def test_a_list_of_regions_may_follow_a_table_and_give_names_to_its_codes(tmp_path):
+    path = tmp_path / "report.csv"
+    path.write_text(
+        "fips,2020,2025\n99001,5100,5200\n99003,7300,7100\n\n"
+        "Counties in each region\nfips,county,region\n99001,Ash,North\n99003,Elm,South\n\n"
+        "region,2020,2025\nNorth,5100,5200\nSouth,7300,7100\n"
+    )
+    publication = read_publication(path)
+    assert publication.regions == (("Ash", "North"), ("Elm", "South"))
+    assert publication.population("area").axes["area"] == ("Ash", "Elm")
+    assert publication.population("region").axes["region"] == ("North", "South")

@@ -236,3 +236,21 @@ def test_whole_numbers_are_read_right_or_refused(read, numbers, delimiter, separ
         assert "may mean" in error.cause
     else:
         assert table.values.ravel().tolist() == numbers
+
+
+@pytest.mark.parametrize(
+    "row",
+    ["Тверь,5".encode("cp1251"), "Doña Ana,5".encode("cp850"), "Doña".encode() + b" An\xe1,5"],
+    ids=["cp1251", "cp850", "stray byte"],
+)
+def test_text_that_would_be_garbled_is_refused_with_its_line(tmp_path, row):
+    path = tmp_path / "t.csv"
+    path.write_bytes(b"county,value\nAsh,1\n" + row)
+    with pytest.raises(InputError, match=r"line 3.*garbled"):
+        read_table(path)
+
+
+def test_a_column_headed_by_a_name_and_ages_is_not_dropped(tmp_path):
+    path = tmp_path / "t.csv"
+    path.write_text("year,0-14,15-64,Retirees 65+\n2020,10,50,20\n2025,11,52,24\n")
+    assert read_table(path).values.sum(axis=1).tolist() == [80, 87]

@@ -10,8 +10,7 @@ from audit.checks.publication.sums import PRINTED_SUM
 from audit.explain.evidence import rounding_allowance
 from audit.results.findings import NotChecked
 from audit.tables.combine import ages_within, last_age
-from audit.tables.labels import AgeGroup, parse_age
-from audit.tables.printed.subjects import ages_in
+from audit.tables.labels import AgeGroup, ages_in, parse_age
 from audit.tables.publication import Publication
 from audit.tables.table import AGE, YEAR, Table
 from audit.words import listing

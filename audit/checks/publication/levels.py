@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from audit.checks.publication.misses import Tally, plural, tally_sum
+from audit.checks.publication.misses import Tally, literal, plural, tally_sum
 from audit.checks.publication.sums import PRINTED_SUM
 from audit.results.findings import NotChecked, Rule
 from audit.tables.combine import covers_all_ages, merge
@@ -78,6 +78,7 @@ def _is_partial(dim: str, detail: Table, tally: Tally) -> bool:
 
 
 def _twice(first: Table, second: Table) -> Tally:
-    wording = "one table gives {summed} and another {printed}"
+    one, other = ("one table", "another") if first.source == second.source else (first.source, second.source)
+    wording = f"{literal(one)} gives {{summed}}, but {literal(other)} gives {{printed}}"
     tally = Tally(PRINTED_TWICE, "figures that appear twice", wording, [first.source, second.source])
     return tally.compare(first, second, first.rounding + second.rounding)

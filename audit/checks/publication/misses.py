@@ -94,9 +94,7 @@ def tally_sum(
     """`detail` against `totals`, which has some of its dimensions."""
     over = [dim for dim in detail.dims if dim not in totals.dims]
     parts = parts or "the " + (listing([plural(dim) for dim in over]) or "figures")
-    claim = (
-        f"{_literal(parts)} {'sum to' if over else 'give'} {{summed}}, but {_literal(whole)} is {{printed}}"
-    )
+    claim = f"{literal(parts)} {'sum to' if over else 'give'} {{summed}}, but {literal(whole)} is {{printed}}"
     by = listing([dim.replace("_", " ") for dim in totals.dims])
     name = f"{parts.removeprefix('the ')} against {whole}{f', by {by}' if by else ''}"
     tally = Tally(
@@ -111,7 +109,9 @@ def tally_sum(
     # A sum that lacks a figure proves nothing by falling short.
     open_ended = short & (terms.values > 0) & (terms.values < present.size / max(terms.values.size, 1))
     if open_ended.any():
-        why = "A figure among the parts is blank or withheld."
+        index = np.argwhere(~present & np.expand_dims(open_ended, tuple(map(detail.dims.index, over))))[0]
+        absent = {dim: labels[at] for (dim, labels), at in zip(detail.axes.items(), index, strict=True)}
+        why = f"They fall short, but some of their parts are missing or withheld, such as {place(absent)}."
         tally.not_checked.append(NotChecked(f"{count(int(open_ended.sum()), 'sum')} of {name}", why))
     known = Table(terms.axes, np.where(open_ended | (terms.values == 0), np.nan, sums))
     return tally.compare(known, totals, allowance)
@@ -135,5 +135,5 @@ def place(labels: Mapping[str, str]) -> str:
     return " in ".join(filter(None, [", ".join(who), labels.get(YEAR) or labels.get(PERIOD)]))
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     return text.replace("{", "{{").replace("}", "}}")

@@ -42,11 +42,11 @@ def check_regions(
     aliases = {other: name for name, others in spec.aliases.items() for other in others}
     members = list(dict.fromkeys(area for area, _ in pairs))
     names = match_areas(members, areas, aliases=aliases, codes=codes | spec.fips)
-    if not publication.regions and 2 * len(names) <= len(areas):
+    if 2 * len(names) <= (min(len(areas), len(members)) - 1 if publication.regions else len(areas)):
         pairs = []
     if not pairs:
         if areas and any(REGION in dims for dims in publication.printed):
-            why = "No list says which region each of them is in. Add a table with columns county and region."
+            why = "No list of regions was found that names them. Add a table with columns county and region."
             outcome.not_checked.append(NotChecked("The printed areas against their regions", why))
         return outcome, []
     listed = defaultdict(list)

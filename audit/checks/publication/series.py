@@ -9,8 +9,8 @@ import numpy as np
 
 from audit.checks.publication.components import by_kind
 from audit.tables.combine import ages_within, last_age
-from audit.tables.labels import AgeGroup, parse_age
-from audit.tables.printed.subjects import ages_in, region_names
+from audit.tables.labels import AgeGroup, ages_in, parse_age
+from audit.tables.printed.subjects import region_names
 from audit.tables.publication import Publication, Statement
 from audit.tables.table import AGE, AREA, FEMALE, MALE, PERIOD, REGION, SEX, YEAR, Table
 

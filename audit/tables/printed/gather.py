@@ -8,7 +8,7 @@ from pathlib import Path
 from audit.errors import InputError
 from audit.tables.areas import match_areas
 from audit.tables.cells import TABLE_SUFFIXES, Page, read_pages
-from audit.tables.columns import labels_in
+from audit.tables.columns import dimension_of, labels_in
 from audit.tables.combine import join_sources, last_age, merge
 from audit.tables.labels import parse_age
 from audit.tables.numbers import is_number
@@ -41,6 +41,7 @@ class _Reading(Found):
         self.age_bands += found.age_bands
         self.components += found.components
         self.regions += found.regions
+        self.codes |= found.codes
         self.region_sources += [source] * bool(found.regions)
         return True
 
@@ -60,7 +61,7 @@ def gather(path: Path) -> Publication:
         reasons = "".join(f"; {source}: {why}" for source, why in reading.unused[:3])
         raise InputError(f"no table of population by year was found{reasons}", path)
     _keep_finest_ages(reading)
-    populations, regions = _spelled_alike(reading.populations, reading.regions)
+    populations, regions = _spelled_alike(reading)
     if len(reading.region_sources) > 1:
         regions = list(dict.fromkeys(regions))
     return Publication(
@@ -143,11 +144,11 @@ def _blocks(page: Page) -> Iterator[Page]:
     rows, start, header = page.rows, 0, None
     for at, row in enumerate(rows):
         if not starts_table(row.cells, header or row.cells) or not (
-            _is_dated(row.cells) or row.cells == header
+            _is_dated(row.cells) or row.cells == header or _is_list(row.cells)
         ):
             continue
         top = at
-        while top > start and not any(is_number(cell) for cell in rows[top - 1].cells[1:]):
+        while top > start and _is_title(rows[top - 1].cells, header):
             top -= 1
         has_figures = header is not None and top > start and not is_header(rows[top - 1].cells)
         if has_figures and (row.cells != header or top < at):
@@ -164,15 +165,24 @@ def _is_dated(cells: tuple[str, ...]) -> bool:
     )
 
 
+def _is_title(cells: tuple[str, ...], header: tuple[str, ...] | None) -> bool:
+    """A row without figures, unless the table above has none either."""
+    return len(cells) == 1 if header and _is_list(header) else not any(map(is_number, cells[1:]))
+
+
+def _is_list(cells: tuple[str, ...]) -> bool:
+    """Whether a row is the heading of a list of areas and their regions."""
+    return {AREA, REGION} <= set(map(dimension_of, cells)) and not _is_dated(cells)
+
+
 def _year_last(table: Table) -> Table:
     return table.reindex({dim: labels for dim, labels in table.axes.items() if dim != YEAR})
 
 
-def _spelled_alike(
-    tables: list[Table], regions: list[tuple[str, str]]
-) -> tuple[list[Table], list[tuple[str, str]]]:
+def _spelled_alike(reading: _Reading) -> tuple[list[Table], list[tuple[str, str]]]:
     """Each area and region under the name that it has where it first appears."""
-    codes = {area: code for table in tables for area, code in table.codes.items()}
+    tables, regions = reading.populations, reading.regions
+    codes = reading.codes | {area: code for table in tables for area, code in table.codes.items()}
     known: dict[str, dict[str, None]] = {AREA: {}, REGION: {}}
 
     def names(dim: str, labels: list[str]) -> dict[str, str]:
@@ -182,6 +192,7 @@ def _spelled_alike(
         known[dim] |= dict.fromkeys(matches.values())
         return matches
 
+    known[AREA] |= dict.fromkeys(reading.codes)
     alike = []
     for table in sorted(tables, key=lambda table: not table.codes):
         for dim in known.keys() & table.axes.keys():

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from audit.tables.align import sum_of_the_others
 from audit.tables.combine import merge
 from audit.tables.labels import is_total
 from audit.tables.printed.subjects import is_county, is_region, is_subtotal
@@ -38,18 +39,17 @@ def _with_whole_named(table: Table, dim: str) -> Table:
     labels, spelled = table.axes[dim], table.spellings.get(dim, {})
     if TOTAL in labels or not spelled:
         return table
-    rows = np.nan_to_num(table.reindex({dim: labels}).values).reshape(len(labels), -1)
-    largest = int(rows.sum(axis=1).argmax())
-    label, own = labels[largest], rows[largest]
-    others = [at for at, x in enumerate(labels) if at != largest and (dim == REGION or not is_subtotal(x))]
-    rest = rows[others].sum(axis=0)
+    sizes = np.nan_to_num(table.reindex({dim: labels}).values).reshape(len(labels), -1).sum(axis=1)
+    label = labels[int(sizes.argmax())]
+    others = {x: at for at, x in enumerate(labels) if x != label and (dim == REGION or not is_subtotal(x))}
     if len(labels) == 1:
         is_whole = dim == AREA and "count" not in table.headings.get(dim, "").casefold()
     else:
         # Among rows that all say `County`, the one that does not and outweighs them is the state.
-        stands_out = is_total(label) or all(is_county(spelled[labels[at]]) for at in others)
-        is_sum = (np.abs(rest - own) <= 0.002 * own)[own > 0].sum() > (own > 0).sum() / 2
-        is_whole = len(others) > 1 and (is_sum or (stands_out and own.sum() >= 0.95 * rest.sum()))
+        stands_out = is_total(label) or all(is_county(spelled[x]) for x in others)
+        outweighs = len(others) > 1 and sizes.max() >= 0.95 * sizes[list(others.values())].sum()
+        is_sum = sum_of_the_others(table.reindex({dim: [label, *others]}), dim, least=2) == label
+        is_whole = is_sum or (stands_out and outweighs)
     if not is_whole or is_county(spelled[label]) or is_region(label):
         return table
     return replace(table.relabel(dim, {label: TOTAL}), spellings={dim: {**spelled, TOTAL: spelled[label]}})

@@ -4,15 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
+from audit.tables.align import with_dimension
 from audit.tables.areas import area_names
-from audit.tables.columns import dimension_of, labels_in
+from audit.tables.columns import FIPS, dimension_of, labels_in
 from audit.tables.combine import ages_within, last_age, merge
-from audit.tables.labels import is_total, parse_age, parse_period, parse_sex, parse_year
+from audit.tables.labels import ages_in, is_total, parse_age, parse_period, parse_sex, parse_year
 from audit.tables.layout import dimension_by_content
 from audit.tables.printed.places import sort_places
-from audit.tables.printed.subjects import ages_in, component_of, is_county, is_region, other_measure
+from audit.tables.printed.subjects import component_of, is_county, is_region, other_measure
 from audit.tables.publication import COMPONENT
 from audit.tables.read import normalised, table_of
 from audit.tables.rows import SUPPRESSED, Rows
@@ -34,6 +33,8 @@ class Found:
     age_bands: list[Table] = field(default_factory=list)
     components: list[Table] = field(default_factory=list)
     regions: list[tuple[str, str]] = field(default_factory=list)
+    codes: dict[str, str] = field(default_factory=dict)
+    """The FIPS code of each area in the list of regions."""
 
 
 def recognise(rows: Rows, source: str, names: Sequence[str] = ()) -> Found:
@@ -43,7 +44,7 @@ def recognise(rows: Rows, source: str, names: Sequence[str] = ()) -> Found:
     headings = [heading for heading in rows.header if not dimension_of(heading)]
     dated = rows.find(YEAR, PERIOD) is not None or any(parse_year(x) or parse_period(x) for x in headings)
     if not dated and rows.find(AREA) is not None and rows.find(REGION, "region name") is not None:
-        return Found(regions=_membership(rows))
+        return _membership(rows)
     across = [heading for heading in headings if component_of(heading)]
     if rows.find(PERIOD) is not None and len(across) > 1:
         return _components(merge([_component(rows, heading) for heading in across]), source)
@@ -56,7 +57,7 @@ def recognise(rows: Rows, source: str, names: Sequence[str] = ()) -> Found:
     if YEAR not in table.dims:
         if year is None:
             raise NotUsedError("it has no years")
-        table = _with_label(table, YEAR, str(year))
+        table = with_dimension(table, YEAR, str(year))
     _require_people(table, [*titles, table.headings.get(VALUE, "")])
     table = table.reindex({YEAR: [year for year in table.axes[YEAR] if year.isdigit()]})
     for dim in table.dims:
@@ -78,22 +79,20 @@ def _with_time_named(rows: Rows) -> Rows:
     return rows
 
 
-def _membership(rows: Rows) -> list[tuple[str, str]]:
+def _membership(rows: Rows) -> Found:
     area, region, name = rows.column(AREA), rows.column(REGION, "region name"), rows.find("region name")
-    names = area_names(row.cells[area] for row in rows.rows)
-    return [
-        (
-            names[cells[area]],
-            cells[region] if name in (None, region) else f"{cells[region]} ({cells[name or 0]})",
-        )
-        for cells in (row.cells for row in rows.rows)
-        if cells[area] and cells[region]
-    ]
+    names, code, found = area_names(row.cells[area] for row in rows.rows), rows.find(FIPS), Found()
+    for cells in (row.cells for row in rows.rows if row.cells[area] and row.cells[region]):
+        named = "" if name is None or name == region else f" ({cells[name]})"
+        found.regions.append((names[cells[area]], cells[region] + named))
+        if code is not None and cells[code]:
+            found.codes[names[cells[area]]] = cells[code]
+    return found
 
 
 def _component(rows: Rows, heading: str) -> Table:
     table = table_of(rows, value=heading, dims=(AREA, REGION, PERIOD), missing=_MISSING, counts=True)
-    return _with_label(table, COMPONENT, heading)
+    return with_dimension(table, COMPONENT, heading)
 
 
 def _components(table: Table, source: str) -> Found:
@@ -163,15 +162,15 @@ def _with_title_labels(table: Table, titles: Sequence[str]) -> Table:
         if len(sexes) > 1 or "both" in words:
             break
         if sexes and SEX not in table.dims and len(words) <= 14:
-            table = _with_label(table, SEX, sexes.pop())
+            table = with_dimension(table, SEX, sexes.pop())
     for title in titles if not {AREA, REGION} & set(table.dims) else ():
         for part in re.split(r"[,:]| [-\u2013\u2014] |\b(?:of|for|in)\b", title):
             name = re.sub(r"(?i)\b(populations?|projections?|projected|\d{4})\b", "", part).strip()
             if not re.search(r"(?i)\b(by|and|each|all|per)\b|^\w+$", name) and len(name.split()) <= 4:
                 if is_county(name):
-                    return _with_label(table, AREA, area_names([name])[name])
+                    return with_dimension(table, AREA, area_names([name])[name])
                 if is_region(name):
-                    return _with_label(table, REGION, name)
+                    return with_dimension(table, REGION, name)
     return table
 
 
@@ -204,10 +203,6 @@ def _fine_ages(labels: Sequence[str]) -> list[str]:
         if not kept or span[0] > kept[-1][1]:
             kept.append(span)
     return [label for *_, label in kept]
-
-
-def _with_label(table: Table, dim: str, label: str) -> Table:
-    return replace(table, axes={dim: (label,), **table.axes}, values=table.values[np.newaxis])
 
 
 def _renamed(table: Table, dim: str, name: str, spelled: Sequence[str] = ()) -> Table:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from audit.tables.labels import AgeGroup, is_total, name_key, parse_age
+from audit.tables.labels import is_total, name_key
 
 Component = Literal["births", "deaths", "natural", "migration", "in", "out", "other", "change"]
 
@@ -23,11 +23,6 @@ _NOT_PEOPLE = re.compile(
     r"births|deaths|migra\w+|jobs|employment|labou?r force|income|enrol+ments?|index|adjustments?|"
     r"thousands|millions)(?![a-z])|%"
 )
-_AGES = re.compile(
-    r"(?i)(?<![\d,.])(?:(?:under|less than|<)\s*(?:age\s*)?\d{1,3}|"
-    r"\d{1,3}\s*(?:[-\u2010-\u2015]|to)\s*\d{1,3}|"
-    r"\d{1,3}\s*(?:years\s*)?(?:\+|plus|(?:and|or)\s*(?:over|older|up|above)))(?![\d%]|[,.]\d)"
-)
 
 
 def component_of(label: str) -> Component | None:
@@ -42,12 +37,6 @@ def other_measure(text: str) -> str | None:
     """The word that shows a table to hold something other than numbers of people."""
     match = _NOT_PEOPLE.search(text)
     return match[0].casefold() if match else None
-
-
-def ages_in(text: str) -> AgeGroup | None:
-    """The one range of ages in `Children Ages 0 - 17` or `Residents Under Age 18`."""
-    found = {parse_age(match) for match in _AGES.findall(text)}
-    return found.pop() if len(found) == 1 else None
 
 
 def is_region(label: str) -> bool:
