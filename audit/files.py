@@ -3,7 +3,7 @@
 import codecs
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -16,6 +16,11 @@ _GARBLED = (
     r"|[a-zA-Z][\xa1-\xac\xae-\xb3\xb5\xb6\xb8-\xbf\u0192\u02c6\u02dc\u201a\u201e\u2020\u2021\u2030][a-z]"
 )
 """What other code pages give when read as Windows-1252: a row of accents, or a capital or sign in a word."""
+
+
+def as_paths(paths: StrPath | Iterable[StrPath]) -> list[Path]:
+    """One path or several, as a list."""
+    return [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
 
 
 def read_bytes(path: Path) -> bytes:

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 import formualizer
 import numpy as np
@@ -154,8 +155,9 @@ def write_faulty(path: Path, sheets: Sheets) -> None:
         else:
             engine.set_value(*cell, value)
     engine.evaluate_all()
-    stored = {
-        cell: (formula, engine.get_value(*cell) if formula else v) for cell, (formula, v) in cells.items()
+    stored: dict[Cell, Content] = {
+        cell: (formula, cast(float, engine.get_value(*cell)) if formula else value)
+        for cell, (formula, value) in cells.items()
     }
     write_sheets(
         path, sheets, [NOTICE, "It has five planted faults, which README.md lists."], edit=stored.get

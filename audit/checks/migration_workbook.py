@@ -3,12 +3,13 @@
 Each step starts from the workbook's own figures for the step before, so that a fault shows once.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from audit.checks.rate_gaps import Gaps, gap_findings
-from audit.demography.cohort import Array
+from audit.demography.cohort import Array, survive
 from audit.demography.residual_migration import residual_migration
 from audit.demography.valid import ratio
 from audit.explain.inference.rounding import rounding_of
@@ -50,7 +51,14 @@ class _Check:
         missing = [at for at, dim in enumerate(axes) if dim not in block.table.axes]
         return np.broadcast_to(np.expand_dims(block.table.values, missing), [len(x) for x in axes.values()])
 
-    def step(self, block: Block | None, right: _Figures, what: str, basis: str) -> _Figures:
+    def step(
+        self,
+        block: Block | None,
+        right: _Figures,
+        what: str,
+        basis: str,
+        slips: Mapping[str, Array] | None = None,
+    ) -> _Figures:
         """Compare the block, if there is one, and go on from its figures."""
         if block is None:
             return right
@@ -59,7 +67,9 @@ class _Check:
             return right
         gaps = Gaps(block, right.values, right.slack + _NOISE * (1 + np.abs(right.values)))
         self.compared += int(gaps.compared.sum())
-        self.outcome.findings += gap_findings(RESIDUAL_DIFFERS, self.projection, gaps, what, basis)
+        # The populations here are inputs, so a repair would show no effect, however wrong the rates are.
+        found = gap_findings(RESIDUAL_DIFFERS, self.projection, gaps, what, basis, slips)
+        self.outcome.findings += [replace(finding, repairs={}) for finding in found]
         held = block.table.values
         if blank := int((np.isnan(held) & np.isfinite(right.values)).sum()):
             self.outcome.not_checked.append(
@@ -131,4 +141,9 @@ def _period_rates(check: _Check, period: Period, mean: Block | None) -> _Figures
     right = _Figures(rate, ratio(migrants.slack + np.abs(rate) * survivors.slack, np.abs(survivors.values)))
     own = blocks.get("migration_rate")
     basis = f"net migrants per expected survivor, by the {method} method"
-    return check.step(None if own is mean else own, right, f"migration rates of {period.label}", basis)
+    bases = {"the cohort at the start": survive(start, np.ones(1)), "the same ages at the start": start}
+    slips = {
+        f"net migrants divided by {name}": ratio(migrants.values, people, np.nan)
+        for name, people in (bases | {"the cohort at the end": end}).items()
+    }
+    return check.step(None if own is mean else own, right, f"migration rates of {period.label}", basis, slips)

@@ -61,8 +61,10 @@ def gap_findings(
         if size == 1:
             message = f"One of the {what} differs from {basis}: {figures} for {where}."
         else:
+            compared = int(gaps.compared.sum())
+            share = "All" if size == compared else f"{size:,} of the"
             message = (
-                f"{size:,} of the {int(gaps.compared.sum()):,} {what} differ from {basis}. "
+                f"{share} {compared:,} {what} differ from {basis}. "
                 f"{f'They are {slip}. ' if slip else ''}"
                 f"The widest gap is {figures}, for {place_of(table, worst)}."
             )

@@ -32,3 +32,5 @@ def project(
     folder = out_folder(out, "projection")
     written = projection.write(folder, workbook=workbook)
     say("\n" + wrap(f"Wrote {', '.join(path.name for path in written)} in") + f"\n{folder}")
+    if not workbook and (folder / "projection.xlsx").exists():
+        say("The projection.xlsx there is from an earlier run, and was left as it is.")

@@ -10,9 +10,8 @@ import numpy as np
 
 from audit.demography.accuracy import Interpolation, Scores, interpolate, score
 from audit.errors import InputError
-from audit.files import StrPath
+from audit.files import StrPath, as_paths
 from audit.projection.series import Series, read_series
-from audit.rates.survival import as_paths
 from audit.tables.align import age_groups, regroup_ages, require_figures, require_within, under_areas
 from audit.tables.labels import AgeGroup
 from audit.tables.table import AGE, AREA, YEAR, Table

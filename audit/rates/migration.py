@@ -10,9 +10,9 @@ from audit.demography.cohort import Array
 from audit.demography.residual_migration import ResidualMethod, residual_migration
 from audit.demography.valid import ratio, whole_years
 from audit.errors import InputError
-from audit.files import StrPath
+from audit.files import StrPath, as_paths
 from audit.rates.rebuilt import Rebuilt
-from audit.rates.survival import as_paths, printed_life_tables, survival_rates
+from audit.rates.survival import printed_life_tables, survival_rates
 from audit.tables.align import (
     age_groups,
     even_age_groups,

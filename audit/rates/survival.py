@@ -1,6 +1,5 @@
 """Survival ratios from life tables."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +9,7 @@ import numpy as np
 
 from audit.demography.life_table import LifeTable, from_columns, from_death_rates, survival_ratios
 from audit.errors import InputError
-from audit.files import StrPath
+from audit.files import StrPath, as_paths
 from audit.rates.rebuilt import Rebuilt
 from audit.tables.align import even_age_groups
 from audit.tables.cells import read_pages
@@ -59,11 +58,6 @@ def survival_rates(
     return ratios_from(choose_life_tables(by_sex, named), step_years, open_age, oldest)
 
 
-def as_paths(paths: StrPath | Iterable[StrPath]) -> list[Path]:
-    """One path or several, as a list."""
-    return [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
-
-
 def choose_life_tables(by_sex: Mapping[str, Sequence[PrintedLifeTable]], file: StrPath | None) -> LifeTables:
     """The one table of each sex."""
     for sex, tables in by_sex.items():
@@ -100,7 +94,7 @@ def ratios_from(tables: LifeTables, step_years: int, open_age: int, oldest: Olde
     notes = [
         f"Survival ratios are L(x+{step_years})/L(x) of {tables.source}, by the age at the start; {last}.",
         f"Of a period's births, {ratios[0].births:.5f} of boys and {ratios[1].births:.5f} of girls live "
-        f"to its end. The SDC method gives them the ratio of ages {ages[0]} instead.",
+        "to its end. The SDC method gives them the ratio of the first age group instead.",
     ]
     if not tables.exact_person_years:
         notes.append(

@@ -102,7 +102,7 @@ block = [
 """
 
 
-def migration_workbook(folder, method, fault=None):
+def migration_workbook(folder, method, fault=None, per_person_at_end=False):
     """A synthetic one, pasted as values. On the sheet `fault`, women 20-24 in West are off."""
     sheets = {}
 
@@ -124,7 +124,7 @@ def migration_workbook(folder, method, fault=None):
         migrants = add(
             f"Migrants {start}-{end}", (people[end] - expected) / (0.95 if method == "reverse" else 1)
         )
-        rates.append(add(f"Rate {start}-{end}", migrants / expected))
+        rates.append(add(f"Rate {start}-{end}", migrants / (people[end] if per_person_at_end else expected)))
     add("Average Rate", np.mean(rates, axis=0))
     with xlsxwriter.Workbook(folder / "rates.xlsx") as book:
         for name, values in sheets.items():
@@ -151,3 +151,9 @@ def test_a_sound_migration_workbook(tmp_path, method):
 def test_a_fault_in_a_migration_workbook_shows_once(tmp_path, sheet):
     report = run([migration_workbook(tmp_path, "forward", fault=sheet)])
     assert [(finding.sheet, finding.range) for finding in report.findings] == [(sheet, "C28")]
+
+
+def test_rates_on_another_base_are_named_and_claim_no_effect(tmp_path):
+    findings = run([migration_workbook(tmp_path, "forward", per_person_at_end=True)]).findings
+    assert [finding.sheet[:4] for finding in findings] == ["Rate", "Rate"]
+    assert all("divided by the cohort at the end" in f.message and f.effect is None for f in findings)

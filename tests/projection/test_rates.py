@@ -185,7 +185,7 @@ def test_the_commands_write_tables_that_project_reads(inputs, sources, tmp_path)
         ["project", inputs, "--no-workbook", "--out", tmp_path / "out"],
     ):
         result = CliRunner().invoke(app, list(map(str, command)), catch_exceptions=False)
-    assert f"{expected[2050]:,.0f} in 2050" in " ".join(result.output.split())
+    assert f"{expected['2050']:,.0f} in 2050" in " ".join(result.output.split())
 
 
 def test_oklahoma_rates_give_back_the_later_population(shared):

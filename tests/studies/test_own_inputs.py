@@ -169,6 +169,7 @@ def test_the_command_lists_runs_and_takes_inputs(tmp_path):
     assert "your inputs" in command("kenai-1979", "--inputs", tmp_path / "mine", "--out", tmp_path / "own")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_the_reference_transcription_gives_the_same_findings(shared, report, name):
     found = run_study(name, inputs=shared / "studies" / name)
