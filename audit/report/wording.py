@@ -48,8 +48,15 @@ def _last_year(report: Report) -> str:
     if not report.totals:
         return ""
     year, totals = list(report.totals.items())[-1]
-    known = [f"{number(value)} {way}" for way, value in vars(totals).items() if value is not None]
-    return f"The {year} total is {listing(known)}." if known else ""
+    ways: dict[str, list[str]] = {}
+    for way, value in vars(totals).items():
+        if value is not None:
+            ways.setdefault(number(value), []).append(way)
+    known = "; ".join(f"{value} {listing(names)}" for value, names in ways.items())
+    own = totals.replicated if totals.stored is None else totals.stored
+    gap = 0.0 if own is None or totals.published is None else own - totals.published
+    apart = f", a gap of {number(abs(gap))}" if abs(gap) >= 1 else ""
+    return f"The {year} total is {known}{apart}." if known else ""
 
 
 def place(finding: Finding, *, with_workbook: bool = False) -> str:
@@ -65,7 +72,7 @@ def effect(finding: Finding) -> str:
         return ""
     if abs(finding.effect) < 0.005:
         return "no effect on the total"
-    digits = 0 if abs(finding.effect) >= 10 else 2
+    digits = 0 if abs(finding.effect) >= 10 else 1 if abs(finding.effect) >= 0.1 else 2
     return f"{finding.effect:+,.{digits}f} people"
 
 
