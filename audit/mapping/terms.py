@@ -13,7 +13,7 @@ from audit.mapping.mapped import ABOUT_MOTHERS, ROLE_NAMES, Block, MappedProject
 from audit.tables.labels import AgeGroup, parse_age
 from audit.tables.table import AGE, AREA, FEMALE, MALE, PERIOD, SEX, YEAR, Table
 from audit.words import count, listing
-from audit.workbook.address import LAST_COLUMN, Position
+from audit.workbook.address import LAST_COLUMN, Cell, Position
 
 _PEOPLE = {MALE: ("boys", "males", "men"), FEMALE: ("girls", "females", "women")}
 _ADULT_FROM = 15
@@ -43,12 +43,27 @@ class Terms:
         for when, block, part, mask in sorted(hits, key=lambda hit: -int(hit[3].sum())):
             if block not in seen:
                 seen.add(block)
-                name = ROLE_NAMES[block.role] if part is block else f"total of {ROLE_NAMES[block.role]}"
+                name = ROLE_NAMES[block.role] if part is block else f"total {ROLE_NAMES[block.role]}"
                 times[_join([name, self._words_of_part(block, part, mask)])][when] = None
         phrases = [_join([words, listing(sorted(filter(None, whens)))]) for words, whens in times.items()]
         if len(phrases) > 3:
             phrases[2:] = [f"and {len(phrases) - 2} more tables"]
         return "; ".join(phrases) or None
+
+    def locate(self, cell: Cell) -> tuple[Block, tuple[int, ...]] | None:
+        """The block that has this cell among its figures, and the index there."""
+        for _, block, part in self._parts.get(cell.sheet, ()):
+            key = cell.row * (LAST_COLUMN + 1) + cell.column
+            if part is block and (found := np.argwhere(self._cell_keys(block, cell.sheet) == key)).size:
+                return block, tuple(found[0].tolist())
+        return None
+
+    def area_of(self, cell: Cell) -> str | None:
+        """The area whose own figure the cell holds. None if all areas have that figure."""
+        if (found := self.locate(cell)) is None or AREA not in found[0].table.dims:
+            return None
+        table, index = found[0].table, found[1]
+        return table.axes[AREA][index[0]] if np.ptp(table.values[:, *index[1:]]) else None
 
     def words(self, figures: Block | Table, mask: NDArray[np.bool_], *, wholes: bool = True) -> str:
         """The labels that `mask` touches: `men 85+, all 53 counties`. Without `wholes`, no `all ...`."""

@@ -13,13 +13,13 @@ from audit.mapping.apply import choose_mapping, why_unmapped
 from audit.mapping.mapped import MappedProjection
 from audit.mapping.overview import overview
 from audit.mapping.schema import MappingFile
-from audit.mapping.terms import Terms
 from audit.pipeline.effects import recalculated_total, total_of, with_effects, with_stale_effects
 from audit.pipeline.figures import Evidence, FigureChecks, check_figures
 from audit.pipeline.guard import attempt
+from audit.pipeline.in_context import in_context, without_refuted
 from audit.pipeline.merge import merge_findings, without_echoes
 from audit.pipeline.recalculated import unstored, with_results
-from audit.results.findings import Finding, NotChecked, Outcome
+from audit.results.findings import NotChecked, Outcome
 from audit.results.report import FormulaCounts, Input, Report, Totals
 from audit.tables.table import Table
 from audit.workbook.calculator import Calculator
@@ -119,10 +119,11 @@ def _check_mapped(
         findings = (
             without_echoes(outcome.findings, book, recalculation) if recalculation else outcome.findings
         )
-        findings = _in_terms(merge_findings(findings), Terms(projection))
+        findings = in_context(merge_findings(findings), book, projection)
         last = max([*cells, *(period.end for period in projection.periods)], default=0)
         findings = with_stale_effects(findings, calculator, cells.get(last, []))
-        outcome.findings = with_effects(findings, calculator, cells.get(last, []))
+        findings = with_effects(findings, calculator, cells.get(last, []))
+        outcome.findings = without_refuted(findings, figures.replication)
     return _totals(stored, recalculated, figures)
 
 
@@ -135,16 +136,6 @@ def _recalculated_tables(projection: MappedProjection, calculator: Calculator) -
         values[block.places[..., 1] > 0] = [x if isinstance(x, float) else np.nan for x in found]
         tables[year] = replace(block.table, values=values)
     return tables
-
-
-def _in_terms(findings: Sequence[Finding], terms: Terms) -> list[Finding]:
-    """Checks that know no demography name cells by their captions, and the mapping knows better."""
-    return [
-        replace(f, where=terms.describe(f.sheet, f.cells) or f.where)
-        if f.category in ("formula", "recalculation") and f.sheet and f.cells
-        else f
-        for f in findings
-    ]
 
 
 def _totals(

@@ -30,6 +30,7 @@ class FigureChecks:
     outcome: Outcome = field(default_factory=Outcome)
     replicated: dict[int, float] = field(default_factory=dict)
     published: Mapping[int, float] = field(default_factory=dict)
+    replication: Replication | None = None
 
 
 def check_figures(
@@ -47,7 +48,7 @@ def check_figures(
     replication = None
     if projection.mapping.purpose == "projection":
         with attempt("The steps of the method", outcome):
-            replication = replicate(projection)
+            replication = result.replication = replicate(projection)
             outcome.add(check_replication(projection, replication))
             totals = {year: float(table.values.sum()) for year, table in replication.populations.items()}
             result.replicated = {year: total for year, total in totals.items() if np.isfinite(total)}

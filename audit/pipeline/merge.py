@@ -1,7 +1,7 @@
 """One cause is one finding, even when several checks see it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from audit.results.findings import SEVERITIES, Finding
@@ -13,19 +13,19 @@ from audit.workbook.references import References
 
 def merge_findings(findings: Sequence[Finding]) -> list[Finding]:
     """Join the errors and warnings that different kinds of check raise on the same cells."""
-    merged: list[Finding] = []
-    on_sheet: dict[str, list[int]] = defaultdict(list)
-    for finding in findings:
-        if finding.severity == "note" or not finding.sheet or not finding.cells:
-            merged.append(finding)
-            continue
-        twin = next((index for index in on_sheet[finding.sheet] if _same_cause(merged[index], finding)), None)
-        if twin is None:
-            on_sheet[finding.sheet].append(len(merged))
-            merged.append(finding)
-        else:
-            merged[twin] = _joined(*sorted((merged[twin], finding), key=_precedence))
-    return merged
+    on_sheet: dict[str, dict[int, frozenset[Position]]] = defaultdict(dict)
+    for index, finding in enumerate(findings):
+        if finding.severity != "note" and finding.category != "recalculation" and finding.sheet:
+            for sheet, cells in ((finding.sheet, finding.cells), *finding.cells_elsewhere.items()):
+                on_sheet[sheet][index] = on_sheet[sheet].get(index, frozenset()) | cells
+    groups = [[index] for index in range(len(findings))]
+    for marked in on_sheet.values():
+        for index in (index for index in marked if findings[index].category != "formula"):
+            for twin in _twins(index, marked, findings):
+                joined = sorted({*groups[index], *groups[twin]})
+                for member in joined:
+                    groups[member] = joined
+    return [_joined([findings[i] for i in group]) for index, group in enumerate(groups) if group[0] == index]
 
 
 def without_echoes(
@@ -55,39 +55,50 @@ def without_echoes(
     ]
 
 
-def _same_cause(a: Finding, b: Finding) -> bool:
-    if a.category == b.category or "recalculation" in (a.category, b.category):
-        return False
-    common = len(a.cells & b.cells)
+def _twins(index: int, marked: Mapping[int, frozenset[Position]], findings: Sequence[Finding]) -> list[int]:
+    """The findings of other checks that have the same cause as this one, by their cells on one sheet."""
+    own, category = marked[index], findings[index].category
+    others = {i: cells for i, cells in marked.items() if findings[i].category != category and cells & own}
     # A faulty formula need not change every one of its values, so fewer cells may show it.
-    shown_in_part = any(x.category == "formula" and y.cells <= x.cells for x, y in ((a, b), (b, a)))
-    return shown_in_part or 2 * common >= len(a.cells | b.cells)
+    around = [i for i, cells in others.items() if findings[i].category == "formula" and own <= cells]
+    # Another check may see the fault in parts, such as each sex apart.
+    parts = [i for i, cells in others.items() if 2 * len(cells & own) >= len(cells)]
+    covered = own & frozenset().union(*(others[i] for i in parts))
+    return around + parts * (2 * len(covered) >= len(own))
 
 
-def _precedence(finding: Finding) -> int:
+def _precedence(finding: Finding) -> tuple[int, int]:
     """A departure of many cells is best told as the rule that they follow, and one of few by its formula."""
+    size = len(finding.cells) + sum(map(len, finding.cells_elsewhere.values()))
     if finding.category == "replication":
-        return 0 if len(finding.cells) > 2 else 2
-    return 1 if finding.category == "formula" else 3
+        return 0 if size > 2 or finding.cells_elsewhere else 2, -size
+    return 1 if finding.category == "formula" else 3, -size
 
 
-def _joined(lead: Finding, other: Finding) -> Finding:
-    cells = lead.cells | other.cells
-    ranges = [Box.parse(finding.range) for finding in (lead, other) if finding.range]
+def _joined(group: Sequence[Finding]) -> Finding:
+    if len(group) == 1:
+        return group[0]
+    lead, *others = sorted(group, key=_precedence)
+    here = [finding for finding in (lead, *others) if finding.sheet == lead.sheet]
+    cells = frozenset().union(*(finding.cells for finding in here))
+    ranges = [Box.parse(finding.range) for finding in here if finding.range]
     corners = [corner for box in ranges for corner in ((box.top, box.left), (box.bottom, box.right))]
-    shown = next(
-        (finding for finding in (lead, other) if finding.expected and finding.category == "formula"), lead
-    )
+    by_formula = [finding for finding in here if finding.category == "formula" and finding.expected]
+    shown = min(by_formula, key=lambda finding: min(finding.cells), default=lead)
+    effects = [finding.effect for finding in (lead, *others) if finding.effect is not None]
+    repairs = {at: repair for finding in here for at, repair in finding.repairs.items()}
+    # The effects of parts need not add up, so theirs is found afresh from the repairs.
+    in_parts = sum(finding.category == "replication" for finding in group) > 1
+    afresh = in_parts and repairs and not any(finding.cells_elsewhere for finding in group)
     return replace(
         lead,
-        severity=min(lead.severity, other.severity, key=SEVERITIES.index),
-        evidence=(*lead.evidence, other.message, *other.evidence),
+        severity=min((finding.severity for finding in group), key=SEVERITIES.index),
+        evidence=(*lead.evidence, *(text for other in others for text in (other.message, *other.evidence))),
         range=str(Box.around([*corners, *cells])),
         cells=cells,
-        where=lead.where or other.where,
-        effect=other.effect if lead.effect is None else lead.effect,
-        formula=shown.formula or other.formula,
-        expected=shown.expected or other.expected,
-        repairs=shown.repairs or other.repairs,
-        also_seen_by=(*lead.also_seen_by, other.rule, *other.also_seen_by),
+        effect=None if afresh or not effects else sum(effects) if in_parts else effects[0],
+        formula=shown.formula,
+        expected=shown.expected,
+        repairs=repairs,
+        also_seen_by=tuple(dict.fromkeys(other.rule for other in others if other.rule != lead.rule)),
     )

@@ -52,6 +52,10 @@ class Finding:
     """The written reason why this finding is known and does not fail the run."""
     cells: frozenset[tuple[int, int]] = field(default=frozenset(), repr=False)
     """The (row, column) of each cell at fault; `range` may hold sound ones too."""
+    cells_elsewhere: Mapping[str, frozenset[tuple[int, int]]] = field(
+        default_factory=dict, repr=False, compare=False
+    )
+    """By sheet, the cells of other periods that have the same fault."""
     repairs: Mapping[tuple[int, int], str | float] = field(default_factory=dict, repr=False, compare=False)
     """What would mend each cell of `sheet`: a formula starting with `=`, or a number."""
 

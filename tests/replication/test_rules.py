@@ -121,7 +121,7 @@ FAULTS = {
         "J3:J43",
         "subtracts the migration",
     ),
-    "typed": ("population", (1, FEMALE, 5), 500, "F31", "fixed 500"),
+    "typed": ("population", (1, FEMALE, 5), 500, "F31", "500 seems to have been typed in"),
     "plus": (
         "population",
         (ALL, FEMALE, 5),
@@ -181,7 +181,7 @@ def test_one_wrong_rate_in_every_period_is_one_finding():
         faults={("all", "migration"): put(cell, lambda f: f.natural_growth[cell] * f.multiplier / 7)}
     )
     (finding,) = alarms(office.mapped())
-    assert "the migration rate is 0.142857 (fitted)" in finding.message
+    assert "The migration rate is 0.142857 (fitted)" in finding.message
     assert "'migration 2030'!I6" in finding.message
     assert finding.effect == pytest.approx(office.effect("all", "migration"), abs=1e-6)
 

@@ -13,7 +13,6 @@ from audit.checks.replication.ledger import Laid, lay
 from audit.checks.replication.places import joined, location, who
 from audit.demography.cohort import Array, survive
 from audit.explain.inference.patches import Mask, patches
-from audit.explain.inference.rounding import rounding_of
 from audit.results.findings import Finding, NotChecked, Outcome, Rule
 from audit.tables.table import AREA
 from audit.words import count, listing, number
@@ -57,14 +56,14 @@ class _People:
         for walk in (walk for walk in self.replication.walks if walk.ledger.period.end in self.years):
             year, start = walk.ledger.period.end, walk.figures["start"]
             change = np.abs(self.years[year].values - survive(start, np.ones(1), start[..., 0]))
-            shares.append(_by_area(np.nan_to_num(change) * self.reported(year)) / _by_area(start))
+            shares.append(_by_area(np.nan_to_num(change) * self.reported(year)) / np.abs(_by_area(start)))
         nothing = _by_area(np.zeros_like(next(iter(self.years.values())).values))
         return np.asarray(sum(shares, nothing) > _MUCH)
 
     def finding(self, rule: Rule, message: str, year: int, cells: Mask, size: float) -> Finding:
         projection = self.replication.projection
         where = joined("population", who(projection, "population", cells), str(year))
-        place = location(projection, self.years[year], np.broadcast_to(cells, self.years[year].values.shape))
+        place = location(projection, (self.years[year], cells))
         return rule.finding(message, key=where, where=where, size=size, **place)
 
 
@@ -138,7 +137,8 @@ def _balance(people: _People) -> Outcome:
         cohorts += int(np.isfinite(surplus).sum())
         over = (surplus > _NOISE) & (terms[0] >= 0)
         if over.any():
-            over &= (surplus > _NOISE + 5 * rounding_of(f["population"])) & ~people.reported(year)
+            rounding = sum(walk.rounding(step) for step in ("natural_growth", "migration", "population"))
+            over &= (surplus > _NOISE + 5 * rounding) & ~people.reported(year)
         for cells in patches(over, _MOST_PATCHES):
             size = float(surplus[cells].sum())
             message = (

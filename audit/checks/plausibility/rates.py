@@ -51,13 +51,12 @@ def _suspects(
     elif role == "survival":
         found = survival_suspects(rates, ages, replication.method, limits)
     else:
-        # Rates are judged as the workbook uses them, which a whole step may show to be not as stated.
+        # A whole step may show that the rates are not of the kind stated. They pass if they suit either.
         variants = [each.guess.method for each in replication.departures if each.whole and each.guess]
-        used = next(
-            (method for method in variants if method and method.fertility != replication.method.fertility),
-            None,
-        )
-        found = fertility_suspects(rates, ages, used or replication.method, limits)
+        readings = [
+            list(fertility_suspects(rates, ages, m, limits)) for m in (replication.method, *variants) if m
+        ]
+        found = iter(min(readings, key=lambda suspects: sum(int(each.cells.sum()) for each in suspects)))
     blank = Suspect(
         rules.MISSING_INPUT, laid.blank, "", common_to_areas(rates) if role == "survival" else None
     )
@@ -86,7 +85,7 @@ def _message(role: Role, suspect: Suspect, rates: Array, likely: Array | None) -
     shown, meant = _span(rates[suspect.cells]), "" if likely is None else _span(likely)
     if likely is not None and size == 1:
         shown, meant = contrast(rates[suspect.cells].item(), likely.item())
-    return f"{subject} {shown}, {suspect.because}." + f" The effect is reckoned against {meant}." * bool(
+    return f"{subject} {shown}, {suspect.because}." + f" The effect supposes that {meant} was meant." * bool(
         meant
     )
 
@@ -106,10 +105,9 @@ def _finding(replication: Replication, role: Role, seen: _Seen) -> Finding:
     where = joined(
         NAMES[role], who(projection, role, cells), when(labels) * (len(labels) < len(replication.walks))
     )
-    place = location(projection, laid, cells)
+    place = location(projection, *((each, cells) for each in seen.periods.values()))
     return suspect.rule.finding(
-        _message(role, suspect, laid.values, likely)
-        + elsewhere([(each, cells) for each in seen.periods.values()], place),
+        _message(role, suspect, laid.values, likely) + elsewhere(place),
         key=where,
         where=where,
         effect=effect,
@@ -143,7 +141,7 @@ def _blank_base(replication: Replication) -> Iterator[Finding]:
     for cells in patches(blank, _MOST_PATCHES):
         where = joined("base population", who(projection, "population", cells))
         message = f"{count(int(cells.sum()), 'cell')} of the base population: blank, text or an error."
-        place = location(projection, replication.base, cells)
+        place = location(projection, (replication.base, cells))
         yield rules.MISSING_INPUT.finding(message, key=where, where=where, size=float(cells.sum()), **place)
 
 

@@ -40,17 +40,22 @@ def common_to_areas(rates: Array) -> Array:
     return np.broadcast_to(np.where(shared, middle, np.nan), rates.shape)
 
 
-def _in_wrong_unit(rates: Array, beyond: Mask, unit: float, fits: Mask) -> Iterator[Suspect]:
-    """Cells `beyond` their limits that `fit` once divided. If half the table is so, all of it is."""
-    cells = beyond & fits
-    if 2 * cells.sum() > np.count_nonzero(np.nan_to_num(rates)) > 2:
-        cells = np.isfinite(rates) & (rates != 0)
-    yield Suspect(rules.WRONG_UNIT, cells, f"which looks like {_UNITS[unit]}", rates / unit)
+def _lines_of(marked: Mask, rates: Array) -> Mask:
+    """The rows, the columns and the tables of one sex in which most rates are `marked`, each whole."""
+    lines = np.zeros_like(marked)
+    for axes in (0, -1, (0, -1)):
+        count = marked.sum(axes, keepdims=True)
+        lines |= (count > 2) & (2 * count > (np.nan_to_num(rates) != 0).sum(axes, keepdims=True))
+    return lines & np.isfinite(rates)
+
+
+def _in_wrong_unit(rates: Array, cells: Mask, unit: float) -> Suspect:
+    return Suspect(rules.WRONG_UNIT, cells, f"which looks like {_UNITS[unit]}", rates / unit)
 
 
 def survival_suspects(rates: Array, ages: Array, method: Method, limits: Limits) -> Iterator[Suspect]:
     common = common_to_areas(rates)
-    yield from _in_wrong_unit(rates, rates > 1, 100, (rates > 10) & (rates <= 100))
+    yield _in_wrong_unit(rates, (rates > 10) & (rates <= 100), 100)
     slipped = np.where((rates > 5) & (rates <= 10), rates / 10, np.nan)
     likely = np.where((common >= 0) & (common <= 1), common, slipped)
     yield Suspect(rules.IMPOSSIBLE_RATE, rates > 1 + 1e-12, "but no more than all can survive", likely)
@@ -81,7 +86,7 @@ def fertility_suspects(rates: Array, ages: Array, method: Method, limits: Limits
             & (total / unit <= high)
             & ((yearly > most).sum(-1, keepdims=True) > 2)
         )
-        yield Suspect(rules.WRONG_UNIT, whole, f"which looks like {_UNITS[unit]}", rates / unit)
+        yield _in_wrong_unit(rates, whole, unit)
     other = method.step_years ** (1 if method.fertility == "period" else -1)
     if (
         swapped := ((total < low) | (total > high)) & (total * other >= low) & (total * other <= high)
@@ -90,7 +95,10 @@ def fertility_suspects(rates: Array, ages: Array, method: Method, limits: Limits
         because = f"outside the limits of {low:g} to {high:g}; they would be within them as {kind}"
         yield Suspect(rules.IMPLAUSIBLE_RATE, fertile & swapped.any(), because, rates * other, total)
     for unit in _UNITS:
-        yield from _in_wrong_unit(rates, yearly > 10 * most, unit, (yearly / unit <= most) & (rates > years))
+        fits = (yearly > most) & (yearly / unit <= most)
+        sure = fits & (yearly > 10 * most) & (rates > years)
+        rows = fits & (2 * sure.sum(axis=0, keepdims=True) > len(rates))
+        yield _in_wrong_unit(rates, sure | rows, unit)
     yield Suspect(rules.IMPLAUSIBLE_RATE, yearly > most, "above the mapping's limit for that age")
     sound = ((yearly <= most) & (rates >= 0)).all(axis=-1, keepdims=True)
     outside = sound & ((total < low) | (total > high)) & (ages >= 15) & (ages < 45)
@@ -102,12 +110,10 @@ def migration_suspects(rates: Array, multiplier: float, limits: Limits) -> Itera
     low, high = limits.migration_rate
     beyond = (rates < low) | (rates > high)
     fits = (rates / 100 >= low) & (rates / 100 <= high)
-    # One rate just past a limit may be a small area's real one; a table of percentages is past them all over.
-    if beyond.sum() > max(2, np.count_nonzero(np.nan_to_num(rates)) / 4) and fits[beyond].all():
-        cells = np.isfinite(rates) & (rates != 0)
-        yield Suspect(rules.WRONG_UNIT, cells, f"which looks like {_UNITS[100]}", rates / 100)
+    # One rate just past a limit may be a small area's real one; most of a row or column past 1 are not.
     far = (rates < 2 * low) | (rates > 2 * high)
-    yield Suspect(rules.WRONG_UNIT, beyond & far & fits, f"which looks like {_UNITS[100]}", rates / 100)
+    lines = _lines_of(fits & (np.abs(rates) > min(-low, high)), rates)
+    yield _in_wrong_unit(rates, (far & fits) | (lines & (lines & beyond).any()), 100)
     yield Suspect(rules.IMPOSSIBLE_RATE, rates * multiplier < -1, "so that more people leave than there are")
     as_percentage = np.where(fits, rates / 100, np.nan)
     because = f"outside the limits of {low:g} to {high:g}, as a percentage would be"

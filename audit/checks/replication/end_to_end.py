@@ -17,6 +17,7 @@ from audit.demography.cohort import Array, Method, Rates, Step
 from audit.explain.inference.patches import Mask
 from audit.mapping.mapped import MappedProjection
 from audit.tables.table import Table
+from audit.workbook.address import Cell
 
 Changes = Mapping[tuple[int, str], Array]
 """By (period, name), figures to use in place of an input. The name `start` is the period's population."""
@@ -100,6 +101,19 @@ class Replication:
         *_, last = self._run(kept, changes, first, as_built=True)
         gap = self._as_built[-1]["population"] - last["population"]
         return float(np.nansum(gap)) if np.isfinite(gap).mean() > 0.5 else None
+
+    def follows_method(self, cell: Cell) -> bool:
+        """Whether the cell holds a result that was compared, and found to be just the method's."""
+        return any(
+            (laid.places[record.exact] == (laid.sheets.index(cell.sheet), cell.row, cell.column))
+            .all(axis=1)
+            .any()
+            for walk in self.walks
+            for record in walk.compared
+            if (laid := walk.ledger.results.get(record.step))
+            and laid.places is not None
+            and cell.sheet in laid.sheets
+        )
 
     @cached_property
     def _plain(self) -> list[Figures]:

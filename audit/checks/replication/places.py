@@ -13,7 +13,7 @@ from audit.mapping.mapped import Block, MappedProjection, Role
 from audit.mapping.terms import Terms
 from audit.tables.table import Table
 from audit.words import listing, number
-from audit.workbook.address import Box, quote_sheet
+from audit.workbook.address import Box, Position, quote_sheet
 
 
 def who(projection: MappedProjection, role: Role, cells: Mask) -> str:
@@ -38,39 +38,45 @@ def when(labels: Sequence[str]) -> str:
     return f"{labels[0]} to {labels[-1]}" if in_a_row else listing(labels)
 
 
-def location(projection: MappedProjection, laid: Laid | None, cells: Mask) -> dict[str, Any]:
-    """The fields of a finding that place `cells`, on the sheet that has most of them."""
-    if laid is None or laid.places is None:
+def _positions(marked: Sequence[tuple[Laid, Mask]]) -> dict[str, frozenset[Position]]:
+    """The marked cells by sheet. Of each block, the sheet that has most of them comes first."""
+    found: dict[str, frozenset[Position]] = {}
+    for laid, cells in marked:
+        places = np.zeros((0, 3), int) if laid.places is None else laid.places[cells & laid.present]
+        counts = np.bincount(places[:, 0])
+        for sheet in np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]:
+            name, own = laid.sheets[sheet], places[places[:, 0] == sheet, 1:].tolist()
+            found[name] = found.get(name, frozenset()).union(map(tuple, own))
+    return found
+
+
+def location(projection: MappedProjection, *marked: tuple[Laid, Mask]) -> dict[str, Any]:
+    """The fields of a finding that place the marked cells of one or more blocks."""
+    if not marked or marked[0][0].places is None:
         return {"source": projection.source}
-    places = laid.places[cells & laid.present]
-    if not places.size:
+    first = _positions(marked[:1])
+    if not first:
         return {"workbook": projection.source}
-    sheet = int(np.bincount(places[:, 0]).argmax())
-    positions = places[places[:, 0] == sheet, 1:]
+    sheet, cells = next(iter(first.items()))
+    others = {name: own - cells if name == sheet else own for name, own in _positions(marked).items()}
     return {
         "workbook": projection.source,
-        "sheet": laid.sheets[sheet],
-        "range": str(Box(*positions.min(axis=0).tolist(), *positions.max(axis=0).tolist())),
-        "cells": frozenset(map(tuple, positions.tolist())),
+        "sheet": sheet,
+        "range": str(Box.around(cells)),
+        "cells": cells,
+        "cells_elsewhere": {name: own for name, own in others.items() if own},
     }
 
 
 def addresses(marked: Sequence[tuple[Laid, Mask]]) -> list[str]:
     """One range for each sheet that has marked cells."""
-    ranges = []
-    for laid, cells in marked:
-        places = np.zeros((0, 3), int) if laid.places is None else laid.places[cells & laid.present]
-        for sheet in np.flatnonzero(np.bincount(places[:, 0])):
-            own = places[places[:, 0] == sheet, 1:]
-            box = Box(*own.min(axis=0).tolist(), *own.max(axis=0).tolist())
-            ranges.append(f"{quote_sheet(laid.sheets[sheet])}!{box}")
-    return list(dict.fromkeys(ranges))
+    return [f"{quote_sheet(sheet)}!{Box.around(cells)}" for sheet, cells in _positions(marked).items()]
 
 
-def elsewhere(marked: Sequence[tuple[Laid, Mask]], shown: dict[str, Any]) -> str:
-    """A sentence for the ranges besides the one that the finding stands at, if there are any."""
-    first = f"{quote_sheet(shown.get('sheet', ''))}!{shown.get('range')}"
-    others = [each for each in addresses(marked) if each != first]
+def elsewhere(place: dict[str, Any]) -> str:
+    """A sentence for the other sheets of a `location`, if there are any."""
+    sheets = place.get("cells_elsewhere", {}).items()
+    others = [f"{quote_sheet(sheet)}!{Box.around(cells)}" for sheet, cells in sheets]
     return f" The same is so at {listing(others, most=5)}." if others else ""
 
 

@@ -6,12 +6,15 @@ from audit.checks.replication import rules
 from audit.checks.replication.departures import Departure
 from audit.checks.replication.end_to_end import Replication
 from audit.checks.replication.figures import NAMES
+from audit.checks.replication.guesses.catalogue import TYPED
 from audit.checks.replication.guesses.guess import Guess
+from audit.checks.replication.method_formula import method_formula
 from audit.checks.replication.places import contrast, elsewhere, gross, joined, location, when, who
 from audit.mapping.mapped import ROLE_NAMES, Role
 from audit.results.findings import Finding, Rule
 from audit.words import count, listing, number
 
+_CANCELLING = 1e6
 _NEARLY = 0.001
 """A whole row this close to the method, across blocks that were not found, is no sign of a fault."""
 
@@ -75,6 +78,14 @@ def _rule_in_words(replication: Replication, departure: Departure) -> str:
     """`the multiplier is 0.55 (fitted), not 0.5`; empty where no rule was found."""
     if departure.guess is None:
         return ""
+    if departure.guess is TYPED:
+        first = departure.parts[0]
+        typed = np.unique(first.observed[first.cells])
+        return (
+            TYPED.says.format(value=f"{typed[0]:,.10g}")
+            if typed.size == 1
+            else "the numbers seem to be typed in"
+        )
     return departure.guess.says.format(
         value=_fitted(departure, departure.guess), area=replication.projection.mapping.areas.word
     )
@@ -104,8 +115,10 @@ def _amounts(replication: Replication, departure: Departure) -> str:
     due, seen = contrast(float(expected.sum()), float(observed.sum()))
     holder = "the adjustments imply" if departure.inferred else "the sheet has"
     apart = gross(observed - expected)
+    if apart > _CANCELLING * abs(float((observed - expected).sum())):
+        return f"{lead} sum is the method's, but the cells' gaps add up to {number(apart)}."
     offsetting = apart > 1.5 * abs(float((observed - expected).sum()))
-    both_ways = f", with gaps in both directions that add up to {number(apart)}" * offsetting
+    both_ways = f" (the gaps go both ways, and add up to {number(apart)})" * offsetting
     in_all = " in all" * (expected.size > 1 and not counting)
     return f"{lead} method gives {f'{due} {counting}'.strip()}{in_all}; {holder} {seen}{both_ways}."
 
@@ -113,15 +126,15 @@ def _amounts(replication: Replication, departure: Departure) -> str:
 def _opening(replication: Replication, departure: Departure, rule: Rule) -> str:
     part = departure.parts[0]
     size, says = int(part.cells.sum()), _rule_in_words(replication, departure)
-    cells = f"{count(size, 'cell')} of {NAMES[departure.step]}"
+    cells = count(size, "cell") if size > 1 else "The cell"
     if departure.blank:
         return f"{cells} {'holds' if size == 1 else 'hold'} no number."
     if departure.inferred:
         return f"{size:,} adjustments are the same share of natural growth as the others only if {says}."
     if departure.whole:
-        return f"All {cells} fit another variant than the mapping's: {says}."
+        return f"The whole step fits another setting than the mapping's: {says}."
     if says:
-        return f"In {cells}, {says}."
+        return f"In {cells}, {says}." if size > 1 else f"{says[0].upper()}{says[1:]}."
     most = np.abs(part.observed / np.where(part.expected == 0, np.nan, part.expected) - 1)[part.cells]
     within = f" by up to {np.nanmax(most):.3%}" if rule is rules.NEARLY else ""
     return f"{cells} {'departs' if size == 1 else 'depart'} from the method{within}, by no simple rule."
@@ -151,11 +164,13 @@ def departure_finding(replication: Replication, departure: Departure) -> Finding
         for part in departure.parts
         if (laid := replication.walks[part.period].results.get(departure.step))
     ]
-    place = location(replication.projection, marked[0][0] if marked else None, first.cells)
+    place = location(replication.projection, *marked)
     where = place_in_words(replication, departure)
     message = f"{_opening(replication, departure, rule)} {_amounts(replication, departure)}"
+    walk, sheet = replication.walks[first.period], place.get("sheet")
     return rule.finding(
-        message + elsewhere(marked, place) + _caveats(replication, departure),
+        message + elsewhere(place) + _caveats(replication, departure),
+        expected=method_formula(replication, walk, departure.step, first.cells, sheet) if sheet else None,
         key=where,
         where=where,
         effect=departure.effect,

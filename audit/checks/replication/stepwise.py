@@ -11,6 +11,7 @@ from audit.checks.replication.figures import RATES, STEPS, Figures
 from audit.checks.replication.guesses.guess import Guess, Scene
 from audit.checks.replication.ledger import Axes, Laid, ledgers
 from audit.checks.replication.sums import strays_and_totals
+from audit.checks.replication.tolerance import float_noise
 from audit.checks.replication.walk import Compared, Mend, Walk
 from audit.explain.inference.patches import Mask, patches
 from audit.explain.inference.rounding import rounding_of
@@ -107,6 +108,7 @@ def _compare(walk: Walk, step: str, departures: list[Departure]) -> None:
             float((gap[size > 0] / size[size > 0]).max(initial=0)),
             rounded,
             tuple(name for name in STEPS if name in bridged),
+            comparable & (np.abs(laid.values - expected) <= float_noise(laid.values, expected)),
         )
     )
     walk.hold(

@@ -109,16 +109,15 @@ def _total_finding(projection: MappedProjection, alike: list[_Wrong], inherited:
     )
     summed = _summed(projection, first.total)
     where = joined(
-        f"total of {ROLE_NAMES[role]} over {summed}",
-        who(projection, role, first.cells),
+        f"total {ROLE_NAMES[role]}",
+        who(projection, role, first.cells & lay(first.block, projection.axes).present),
         when([each.label for each in alike]),
     )
-    place = location(projection, first.total.laid, first.cells)
-    opening = f"The total over {summed} is" if size == 1 else f"{count(size, 'total')} over {summed} come to"
+    place = location(projection, *((each.total.laid, each.cells) for each in alike))
+    opening = "The total is" if size == 1 else f"{count(size, 'total')} over {summed} come to"
     return rules.WRONG_TOTAL.finding(
-        f"{opening} {seen}, but the figures sum to {due}.{_cause(projection, first)}"
-        + elsewhere([(each.total.laid, each.cells) for each in alike], place),
-        key=where,
+        f"{opening} {seen}, but the figures sum to {due}.{_cause(projection, first)}" + elsewhere(place),
+        key=f"{where}, over {summed}",
         where=where,
         effect=None if inherited and 0 in first.total.over else sum(each.effect for each in alike),
         size=sum(gross(each.total.gap[each.cells]) for each in alike),
@@ -147,7 +146,7 @@ def _stray_findings(
             where=where,
             effect=taken - held if last else 0.0 if stray.as_text or abs(taken) < 1e-6 else None,
             size=abs(held - taken),
-            **location(projection, laid, cells),
+            **location(projection, (laid, cells)),
         )
 
 

@@ -29,6 +29,8 @@ class Compared:
     rounded: bool
     bridged: tuple[str, ...]
     """The steps before it that were not found, and were worked out."""
+    exact: Mask
+    """The cells that agree with the method to floating-point noise."""
 
 
 @dataclass(frozen=True, eq=False)

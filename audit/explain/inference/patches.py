@@ -36,6 +36,11 @@ def patches(mask: Mask, most: int) -> list[Mask]:
     return found
 
 
+def span(mask: Mask) -> tuple[slice, ...]:
+    """The smallest box that holds the marked cells, of which there must be some."""
+    return tuple(slice(index.min(), index.max() + 1) for index in np.nonzero(mask))
+
+
 def widen(mask: Mask, fits: Mask) -> Mask:
     """`mask` with each line completed along which one rule `fits` throughout.
 

@@ -68,6 +68,11 @@ def _choose(context: Context, rivals: list[Piece]) -> Piece | None:
         ("the size of the figures", lambda left: [-plausibility(context, piece) for piece in left]),
         ("", lambda left: [0 if spec.at else piece.heading_fit for piece in left]),
         ("what formulas use", lambda left: [not _is_used(context, piece, left) for piece in left]),
+        ("", lambda left: [min(piece.title_fit, LONGER) for piece in left]),
+        (
+            "the place that the mapping expects",
+            lambda left: [bool(spec.title) and _distance(p) > 0 for p in left],
+        ),
         ("", lambda left: [piece.title_fit for piece in left]),
         ("the base year in the heading", lambda left: [not _has_base_year(context, p) for p in left]),
         ("the place that the mapping expects", _far_from_hint),

@@ -8,6 +8,8 @@ from audit.checks.replication.guesses.misplaced import misplaced, mistimed
 from audit.checks.replication.guesses.variants import settings, slips
 from audit.demography.cohort import Array
 
+TYPED = Guess("{value} seems to have been typed in", lambda _, value: np.full(1, value), True, 1.5)
+
 
 def _whole(values: Array, _: float) -> Array:
     return np.asarray(np.sign(values) * np.floor(np.abs(values) + 0.5))
@@ -32,14 +34,15 @@ def method_guesses(scene: Scene) -> list[Guess]:
     return found
 
 
-def result_guesses(scene: Scene) -> list[Guess]:
-    """Rules that change the result, whatever its sources."""
+def all_guesses(scene: Scene) -> list[Guess]:
+    """Those, and the rules that change the result, whatever its sources."""
     step = scene.step
     return [
+        *method_guesses(scene),
         Guess("the result is rounded to whole people", changed(step, None, _whole), kind="rounding"),
         Guess("the result is 0", changed(step, None, filled), cost=-0.1),
         *misplaced(scene, None),
         Guess("the result is {value} times the method's", changed(step, None, np.multiply), True, 1.5),
         Guess("the result is the method's plus {value}", changed(step, None, np.add), True, 1.5),
-        Guess("the result is a fixed {value}, as if typed in", changed(step, None, filled), True, 1.5),
+        TYPED,
     ]

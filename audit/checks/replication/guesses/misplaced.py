@@ -7,11 +7,36 @@ from functools import partial
 
 import numpy as np
 
-from audit.checks.replication.figures import NAMES, RATES
+from audit.checks.replication.figures import NAMES, RATES, Figures
 from audit.checks.replication.guesses.guess import Guess, Scene, changed, literal
 from audit.demography.cohort import Array
 from audit.tables.table import AGE, AREA, SEX
 from audit.words import listing
+
+
+def _comes(name: str | None) -> str:
+    """`the births come`."""
+    plural = name in (
+        "births",
+        "births_by_mother",
+        "all_births",
+        "adjustments",
+        "women_starting",
+        "women_surviving",
+    )
+    return f"the {NAMES[name] if name else 'result'} {'come' if plural else 'comes'}"
+
+
+def _from_earlier(step: str, name: str, back: int | None, f: Figures, _: float) -> Array:
+    """`name` as it was `back` periods before, or with None in the first period."""
+    periods = _so_far(f)
+    return f.holding(**{name: periods[-1 if back is None else min(back, len(periods) - 1)][name]}).work_out(
+        step
+    )
+
+
+def _so_far(figures: Figures | None) -> list[Figures]:
+    return [figures, *_so_far(figures.earlier)] if figures else []
 
 
 def _replaced(other: Array, _: Array, __: float) -> Array:
@@ -55,14 +80,14 @@ def misplaced(scene: Scene, name: str | None) -> Iterator[Guess]:
     """One source, or the whole result, taken from another area, sex or age."""
     step = scene.step
     shape = (scene.expected if name is None else scene.figures[name]).shape
-    what = f"the {NAMES[name]}" if name else "the result"
+    what = _comes(name)
     extra = 0.1 * (name is None)
     for axis, (dim, labels) in enumerate(scene.axes.items()):
         if shape[axis] == 1:
             continue
         if dim == SEX:
             work = changed(step, name, lambda values, _: values[..., ::-1, :])
-            yield Guess(f"{what} comes from the other sex", work, cost=extra)
+            yield Guess(f"{what} from the other sex", work, cost=extra)
             continue
         spanned = np.unique(np.nonzero(scene.departing)[axis])
         if dim == AGE:
@@ -76,10 +101,10 @@ def misplaced(scene: Scene, name: str | None) -> Iterator[Guess]:
             work = changed(step, name, partial(_anchored, axis, at))
             label = f"age {labels[at]}" if dim == AGE else literal(labels[at])
             picked = 0.0 if dim != AGE and np.abs(spanned - at).min() <= 1 else math.log(len(labels))
-            yield Guess(f"{what} comes from {label}", work, cost=extra + picked)
+            yield Guess(f"{what} from {label}", work, cost=extra + picked)
         for by, side in zip((-1, 1), sides, strict=True):
             work = changed(step, name, partial(_shifted, axis, by))
-            yield Guess(f"{what} comes from {side}", work, cost=extra + 0.2)
+            yield Guess(f"{what} from {side}", work, cost=extra + 0.2)
 
 
 def mistimed(scene: Scene, name: str) -> Iterator[Guess]:
@@ -93,9 +118,13 @@ def mistimed(scene: Scene, name: str) -> Iterator[Guess]:
             others = {label: each for label, each in others.items() if label not in labels}
             if not np.array_equal(other, figures[name], equal_nan=True):
                 work = changed(step, name, partial(_replaced, other))
-                yield Guess(f"the {NAMES[name]} is that of {listing(labels, most=3)}", work, cost=0.3)
-    elif figures.earlier is not None:
+                yield Guess(f"{_comes(name)} from {listing(labels, most=3)}", work, cost=0.3)
+    elif before := len(_so_far(figures.earlier)):
+        for back in range(1, before + 1):
+            when = "the period before" if back == 1 else f"{back} periods before"
+            yield Guess(
+                f"{_comes(name)} from {when}", partial(_from_earlier, step, name, back), cost=0.2 * (back > 1)
+            )
         yield Guess(
-            f"the {NAMES[name]} comes from the period before",
-            lambda f, _: f.holding(**{name: (f.earlier or f)[name]}).work_out(step),
+            f"{_comes(name)} from the first period", partial(_from_earlier, step, name, None), cost=0.1
         )

@@ -83,7 +83,7 @@ def _of_natural_growth(scene: Scene) -> Iterator[Guess]:
     yield Guess(f"no survivors of {already} are counted", lambda f, _: same_survivors(f, 0))
     work = changed(step, "survival", _with_last)
     yield Guess(f"{already} survive at {{value}}", work, True, instead_of=survival, counting=counting)
-    says = f"the survivors of {already} are the same {{value}} in every {{area}}"
+    says = f"the survivors of {already} are the same {{value}} in every {{area}}, as if read from one"
     yield Guess(says, same_survivors, True, 0.5, counting=counting)
     # A reference stuck on one area is right in that area.
     sound = np.flatnonzero(~scene.departing[..., -1].reshape(len(scene.departing), -1).any(axis=1))
