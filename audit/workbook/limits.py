@@ -6,6 +6,8 @@ UNPACKED_BYTES = 2_000_000_000
 PART_BYTES = 200_000_000
 """For a part that is read whole: anything but a sheet's cells."""
 CELLS = 20_000_000
+RANGE_CELLS = 100_000_000
+"""Engines visit every cell of a range up to its sheet's last, filled or not."""
 NESTING = 200
 """Brackets within brackets. Excel itself stops at 64 nested functions."""
 FORMULA_LENGTH = 32_768
@@ -20,13 +22,16 @@ ENGINE_BYTES = 12_000_000_000
 _BRACKET = re.compile(r""""[^"]*"|'[^']*'|([()])""")
 
 
+class LimitError(ValueError):
+    """The file may be sound, but is past a limit."""
+
+
 def check_formula(text: str) -> None:
-    """Raise ValueError for a formula past the limits."""
     if len(text) > FORMULA_LENGTH:
-        raise ValueError(f"the formula has {len(text):,} characters, and the limit is {FORMULA_LENGTH:,}")
+        raise LimitError(f"the formula has {len(text):,} characters, and the limit is {FORMULA_LENGTH:,}")
     if text.count("(") > NESTING:
         depth = 0
         for bracket in _BRACKET.findall(text):
             depth += (bracket == "(") - (bracket == ")")
             if depth > NESTING:
-                raise ValueError(f"the formula's brackets are nested past the limit of {NESTING} levels")
+                raise LimitError(f"the formula's brackets are nested past the limit of {NESTING} levels")

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 
 from audit.workbook.address import Box, Cell, Position
@@ -54,6 +56,14 @@ class Sheet:
     def used(self) -> frozenset[Position]:
         """Every cell with a value or a formula."""
         return frozenset(self.values).union(self.formulas)
+
+    @cached_property
+    def last_row(self) -> int:
+        return max(map(itemgetter(0), chain(self.values, self.formulas)), default=1)
+
+    @cached_property
+    def last_column(self) -> int:
+        return max(map(itemgetter(1), chain(self.values, self.formulas)), default=1)
 
     def used_in(self, box: Box) -> Iterator[Position]:
         """The used cells of `box` in reading order, at a cost that never exceeds the cells in use."""

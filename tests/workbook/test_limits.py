@@ -87,6 +87,20 @@ def test_formula_limits(tmp_path, formula, cause):
         load_workbook(write_raw(tmp_path / "a.xlsx", f'<row><c r="A1"><f>{formula}</f></c></row>'))
 
 
+def test_an_array_declared_over_the_whole_sheet_is_refused(tmp_path):
+    rows = '<row><c r="A1"><f t="array" ref="A1:XFD1048576">1</f><v>1</v></c></row>'
+    with pytest.raises(InputError, match=r"S!A1: its array formula .* past the limit"):
+        load_workbook(write_raw(tmp_path / "a.xlsx", rows))
+
+
+@pytest.mark.parametrize("entry", ['<sheet name="T"/>', '<sheet name="T" r:id="t"/>'])
+def test_a_sheet_whose_cells_are_lost_is_not_passed_over(tmp_path, entry):
+    contents = parts("")
+    contents["xl/workbook.xml"] = contents["xl/workbook.xml"].replace("</sheets>", f"{entry}</sheets>")
+    with pytest.raises(InputError, match="sheet 'T': the file is damaged"):
+        load_workbook(pack(tmp_path / "a.xlsx", contents))
+
+
 def test_the_deepest_nesting_that_excel_allows_is_verified():
     assert recalculate(make_book({"S": {"A1": ("=" + "ABS(" * 64 + "-1" + ")" * 64, 1)}})).verified == 1
 

@@ -147,7 +147,9 @@ BAD_FILES = {
     "sheet1.xml is missing": lambda path: _with(path, SHEET, None),
     "sheet1.xml cannot be read": lambda path: _with(path, SHEET, parts(ROWS)[SHEET][:-60]),
     "S!B1: the file is damaged": lambda path: write_raw(path, ROWS),
-    "S!A1: the stored number is damaged": lambda path: write_raw(path, '<row><c r="A1"><v>1,5</v></c></row>'),
+    "S!A1: the file is damaged: its number": lambda path: write_raw(
+        path, '<row><c r="A1"><v>1,5</v></c></row>'
+    ),
     "shares a formula": lambda path: write_raw(path, '<row><c r="A1"><f t="shared" si="3"/></c></row>'),
 }
 

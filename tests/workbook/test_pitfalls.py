@@ -98,6 +98,14 @@ def test_a_far_cell_and_whole_columns(tmp_path):
     assert counts(load_workbook(write_book(tmp_path / "a.xlsx", sheets))) == (2, 1, 0)
 
 
+def test_a_range_over_billions_of_blanks_is_set_aside_and_spoils_nothing():
+    cells = {"C1": 1, "A1": ("=SUM(C:XFD)", 5), "A2": ("=A1*2", 10)}
+    result = recalculate(make_book({"S": cells | {"XFD1048576": 4}}))
+    assert (result.verified, result.stale) == (1, 0)
+    assert "S!XFD1048576" in result.unverified_cells[Cell("S", 1, 1)]
+    assert counts(make_book({"S": cells | {"D9": 4}})) == (2, 0, 0)
+
+
 def test_a_run_of_sheets():
     sheets = {name: {"A1": 10**power} for power, name in enumerate(["Sheet1", "Mid dle", "Sheet3", "After"])}
     book = make_book(sheets | {"S": {"A1": ("=SUM(Sheet1:Sheet3!A1)", 111)}})

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
+from audit.workbook import limits
 from audit.workbook.address import LAST_COLUMN, LAST_ROW, Box, Cell, Position
 from audit.workbook.engines.answers import Wanted
 from audit.workbook.engines.ask import ask
@@ -39,9 +40,14 @@ class Baseline:
         self._distinct = {name: sheet.distinct_formulas() for name, sheet in self.book.sheets.items()}
         for sheet in self.book.sheets.values():
             distinct = self._distinct[sheet.name]
-            if why := {key: reason for key, formula in distinct.items() if (reason := unrepeatable(formula))}:
-                found = ((at, why.get(id(formula))) for at, formula in sheet.formulas.items())
+            if reasons := {
+                key: reason for key, formula in distinct.items() if (reason := unrepeatable(formula))
+            }:
+                found = ((at, reasons.get(id(formula))) for at, formula in sheet.formulas.items())
                 self.unrepeatable.update((Cell(sheet.name, *at), reason) for at, reason in found if reason)
+            if vast := {key for key, formula in distinct.items() if _has_vast_range(formula)}:
+                cells = (Cell(sheet.name, *at) for at, each in sheet.formulas.items() if id(each) in vast)
+                self.unrepeatable.update((cell, why) for cell in cells if (why := self._too_far(cell)))
         for cell, formula in self.steering.items():
             if reason := unrepeatable(formula):
                 self.unrepeatable[cell] = reason
@@ -50,6 +56,16 @@ class Baseline:
         """Whether the engine in `worker` was given the workbook."""
         self.failure: str | None = None
         """Why the engine gave no answer, if it gave none."""
+
+    def _too_far(self, cell: Cell) -> str | None:
+        """A stray cell in a far corner makes `SUM(C:XFD)` a walk over billions of blanks."""
+        for name, (top, left, bottom, right), _ in self.references.reads(cell):
+            sheet = self.book.sheets[name]
+            rows, columns = min(bottom, sheet.last_row) - top, min(right, sheet.last_column) - left
+            if rows > 0 and rows * columns > limits.RANGE_CELLS:
+                end = Cell(name, sheet.last_row, sheet.last_column)
+                return f"its range is too large to go through, as stray cells stretch the sheet to {end}"
+        return None
 
     @cached_property
     def departures(self) -> dict[Cell, Value | None]:
@@ -124,6 +140,10 @@ class Baseline:
         """Those of `cells` that depend on themselves through one another."""
         cells = list(cells)
         return Graph(self.book, ((cell, self.reads(cell)) for cell in cells)).circular(cells)
+
+
+def _has_vast_range(formula: Formula) -> bool:
+    return any(ref.is_range and ref.box(1, 1).size > limits.RANGE_CELLS for ref in formula.refs)
 
 
 def formula_cells(book: Workbook) -> Iterator[tuple[Cell, Formula]]:

@@ -14,10 +14,29 @@ from audit.workbook.model import DefinedName, ExcelTable, Link, Sheet, Workbook
 from audit.workbook.xlsx.cells import SheetReader, plain_value
 from audit.workbook.xlsx.package import Package, decode_text, is_true, relation_id, rich_text
 
+_OTHER_SHEETS = ("chartsheet", "dialogsheet", "xlMacrosheet", "xlIntlMacrosheet")
+
 
 def main_part(package: Package) -> str | None:
     found = [each.target for each in package.relations("").values() if each.kind == "officeDocument"]
     return next((part for part in (*found, "xl/workbook.xml") if part in package), None)
+
+
+def worksheets(package: Package, part: str) -> list[tuple[str, Element, str]]:
+    """The name, the entry and the part of each sheet of cells. Charts, dialogs and macros are passed over."""
+    relations, found = package.relations(part), []
+    for entry in package.tree(part).iterfind("{*}sheets/{*}sheet"):
+        title, relation = decode_text(entry.get("name", "")), relations.get(relation_id(entry))
+        is_module = not relation_id(entry) and entry.get("state") == "veryHidden"
+        if is_module or (relation and relation.kind in _OTHER_SHEETS):
+            continue
+        if not title:
+            raise package.damaged("a sheet has no name")
+        if relation is None or relation.kind != "worksheet":
+            raise package.damaged("the sheet is listed, but its cells cannot be found", f"sheet '{title}'")
+        package.labels[relation.target] = f"sheet '{title}'"
+        found.append((title, entry, relation.target))
+    return found
 
 
 def read_xlsx(package: Package, part: str) -> Workbook:
@@ -26,8 +45,8 @@ def read_xlsx(package: Package, part: str) -> Workbook:
     except InputError:
         raise
     except (ValueError, LookupError) as error:
-        cause = f"the file is damaged: its list of sheets, names, tables or links cannot be read ({error})"
-        raise InputError(cause, package.path) from None
+        cause = f"its settings, names, tables or links cannot be read ({error!s:.100})"
+        raise package.damaged(cause) from None
 
 
 def _read(package: Package, part: str) -> Workbook:
@@ -51,17 +70,12 @@ def _read(package: Package, part: str) -> Workbook:
         by_libreoffice=any(each.get("appName") == "Calc" for each in root.iterfind("{*}fileVersion")),
         precision_as_displayed=not is_true(settings.get("fullPrecision", "1")),
     )
-    entries = root.findall("{*}sheets/{*}sheet")
-    titles = [decode_text(entry.attrib["name"]) for entry in entries]
+    grids = worksheets(package, part)
+    titles = [decode_text(entry.attrib["name"]) for entry in root.iterfind("{*}sheets/{*}sheet")]
     if len({title.casefold() for title in titles}) < len(titles):
-        raise InputError("the file is damaged: two sheets have the same name", package.path)
-    grids = [
-        (title, entry, relations[relation_id(entry)].target)
-        for title, entry in zip(titles, entries, strict=True)
-        if relation_id(entry) and relations[relation_id(entry)].kind == "worksheet"
-    ]
+        raise package.damaged("two sheets have the same name")
     if not grids:
-        raise InputError("the workbook has no worksheets", package.path)
+        raise InputError("the workbook has no worksheets, so it has no cells to audit", package.path)
     package.check_cell_count([target for _, _, target in grids])
     strings = package.tree(parts["sharedStrings"]).iterfind("{*}si") if "sharedStrings" in parts else ()
     styles = _date_styles(package.tree(parts["styles"])) if "styles" in parts else set()

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from audit.errors import InputError
-from audit.workbook.address import LAST_COLUMN, Box, Position, parse_position, quote_sheet
+from audit.workbook import limits
+from audit.workbook.address import LAST_COLUMN, Box, Cell, Position, parse_position, quote_sheet
 from audit.workbook.dates import serial_number
 from audit.workbook.formula import Formula
 from audit.workbook.model import ErrorValue, Sheet, Value
@@ -68,15 +69,14 @@ class SheetReader:
                         if kind in ("date", "d"):
                             sheet.dates.add(position)
             except ValueError as error:
-                cause = str(error).replace(
-                    "could not convert string to float", "the stored number is damaged"
-                )
-                raise InputError(
-                    cause[:200], self._package.path, f"{quote_sheet(sheet.name)}!{address}"
-                ) from None
+                cause = str(error).replace("could not convert string to float", "its number is garbled")
+                place = f"{quote_sheet(sheet.name)}!{address:.12}"
+                if isinstance(error, limits.LimitError):
+                    raise InputError(cause, self._package.path, place) from None
+                raise self._package.damaged(cause[:100], place) from None
         if orphan := filled.finish():
-            cause = "the file is damaged: the cell shares a formula that the file does not hold"
-            raise InputError(cause, self._package.path, f"{quote_sheet(sheet.name)}!{Box(*orphan, *orphan)}")
+            cause = "the cell shares a formula that the file does not hold"
+            raise self._package.damaged(cause, str(Cell(sheet.name, *orphan)))
         return sheet
 
     def _kind(self, stated: str) -> str:
@@ -87,8 +87,8 @@ class SheetReader:
 
     def _value(self, kind: str, stored: str) -> Value:
         if kind == "s":
-            if not stored.strip().isdigit() or int(stored) >= len(self._strings):
-                raise ValueError("the file is damaged: the cell's text is missing from it")
+            if not stored.strip().isdecimal() or int(stored) >= len(self._strings):
+                raise ValueError("the cell's text is missing from it")
             return self._strings[int(stored)]
         if kind == "d":
             moment = stored if "-" in stored[:5] else f"1899-12-31T{stored.lstrip('T')}"
@@ -107,10 +107,11 @@ def plain_value(kind: str, stored: str) -> Value:
 
 def _laid_out(sheet: Sheet, layout: scan.Layout) -> Sheet:
     sheet.hidden_rows = layout.hidden_rows
-    for columns in layout.root.iterfind("{*}cols/{*}col"):
-        if is_true(columns.get("hidden")):
-            first, last = max(int(columns.attrib["min"]), 1), min(int(columns.attrib["max"]), LAST_COLUMN)
-            sheet.hidden_columns.update(range(first, last + 1))
+    hidden = (each for each in layout.root.iterfind("{*}cols/{*}col") if is_true(each.get("hidden")))
+    done = 0  # Spans may overlap, and each column is entered once.
+    for first, last in sorted((int(each.attrib["min"]), int(each.attrib["max"])) for each in hidden):
+        sheet.hidden_columns.update(range(max(first, done + 1), min(last, LAST_COLUMN) + 1))
+        done = max(done, last)
     sheet.merged = [
         Box.parse(each.attrib["ref"]) for each in layout.root.iterfind("{*}mergeCells/{*}mergeCell")
     ]

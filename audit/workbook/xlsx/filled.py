@@ -54,7 +54,7 @@ class FormulaReader:
         if kind == "shared":
             self._shared[stated.get("si", "")] = formula
         elif kind in ("array", "dataTable"):
-            self._sheet.arrays[position] = Box.parse(stated["ref"]) if "ref" in stated else Box(*position * 2)
+            self._sheet.arrays[position] = _array(position, stated.get("ref"))
         elif formula is self._left and "&" not in text:
             self._run = (row, tag, formula.row_template(row)[1:], _letters(formula.column_offsets))
         self._left = formula
@@ -79,6 +79,15 @@ class FormulaReader:
 
 
 _letters = lru_cache(maxsize=64)(_Letters)
+
+
+def _array(first: Position, ref: str | None) -> Box:
+    box = Box.parse(ref) if ref else Box(*first, *first)
+    if box[:2] != first:
+        raise ValueError(f"its array formula claims the cells {box}, which do not start there")
+    if box.size > limits.CELLS:
+        raise limits.LimitError(f"its array formula fills {box}, past the limit of {limits.CELLS:,} cells")
+    return box
 
 
 def _data_table(stated: dict[str, str]) -> str:

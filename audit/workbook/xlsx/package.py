@@ -42,6 +42,9 @@ class Package:
         self._parts = {
             entry.filename.replace("\\", "/").lstrip("/").lower(): entry for entry in self._archive.infolist()
         }
+        self.names = [entry.filename.replace("\\", "/").lstrip("/") for entry in self._parts.values()]
+        self.labels: dict[str, str] = {}
+        """What the user calls a part, for messages."""
         self._check_size(sum(entry.file_size for entry in self._archive.infolist()))
 
     def __contains__(self, part: str) -> bool:
@@ -73,10 +76,10 @@ class Package:
                         raise InputError(cause, self.path)
 
     @contextmanager
-    def open(self, part: str) -> Iterator[IO[bytes]]:
-        """An XML part. Damage met while reading it becomes an InputError."""
+    def open(self, part: str, *, xml: bool = True) -> Iterator[IO[bytes]]:
+        """Damage met while reading a part becomes an InputError."""
         if part not in self:
-            raise InputError(f"the file is damaged: its part {part} is missing", self.path)
+            raise self.damaged(f"its part {part} is missing", self.labels.get(part))
         entry = self._parts[part.lower()]
         if entry.flag_bits & 1:
             raise InputError("the file is a password-protected zip archive, not a workbook", self.path)
@@ -84,15 +87,23 @@ class Package:
             raise InputError(f"the part {part} is packed in a way that Excel does not use", self.path)
         try:
             with self._archive.open(entry) as stream:
-                self._refuse_document_type(stream, part)
-                stream.seek(0)
+                if xml:
+                    self._refuse_document_type(stream, part)
+                    stream.seek(0)
                 yield stream
         except InputError:
             raise
-        except (*_DAMAGE, ValueError, LookupError, NotImplementedError) as error:
-            raise InputError(
-                f"the file is damaged: its part {part} cannot be read ({error})", self.path
-            ) from None
+        except (*_DAMAGE, ValueError, LookupError, OverflowError, NotImplementedError) as error:
+            cause = f"its part {part} cannot be read ({error!s:.100})"
+            raise self.damaged(cause, self.labels.get(part)) from None
+
+    def damaged(self, cause: str, place: str | None = None) -> InputError:
+        advice = "Get a fresh copy, or try Open and Repair in Excel"
+        return InputError(f"the file is damaged: {cause}. {advice}", self.path, place)
+
+    def read(self, part: str) -> bytes:
+        with self.open(part, xml=False) as stream:
+            return stream.read()
 
     def check_part(self, part: str) -> None:
         """For a part that another program will read."""
@@ -123,8 +134,7 @@ class Package:
 
     def relations(self, part: str) -> dict[str, Relation]:
         """What a part points to, by id. The part "" is the package itself."""
-        folder, name = posixpath.split(part)
-        listing = posixpath.join(folder, "_rels", f"{name}.rels")
+        folder, listing = posixpath.dirname(part), relations_part(part)
         found = {}
         for entry in self.tree(listing) if listing in self else ():
             target = entry.get("Target", "")
@@ -133,6 +143,11 @@ class Package:
                 target = target if target in self else unquote(target)
             found[entry.get("Id", "")] = Relation(entry.get("Type", "").rpartition("/")[2], target)
         return found
+
+
+def relations_part(part: str) -> str:
+    folder, name = posixpath.split(part)
+    return posixpath.join(folder, "_rels", f"{name}.rels")
 
 
 def local_name(element: Element) -> str:

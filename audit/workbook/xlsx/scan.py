@@ -54,9 +54,12 @@ def unescape(text: str) -> str:
 
 def _character(match: re.Match[str]) -> str:
     name = match[1]
-    if name[0] == "#":
-        return chr(int(name[2:], 16) if name[1] == "x" else int(name[1:]))
-    return _ENTITIES.get(name, match[0])
+    if name[0] != "#":
+        return _ENTITIES.get(name, match[0])
+    code = int(name[2:], 16) if name[1] == "x" else int(name[1:])
+    if not 0 < code <= 0x10FFFF or 0xD800 <= code <= 0xDFFF:
+        raise ValueError(f"{match[0]} is not a character")
+    return chr(code)
 
 
 def match_cells(stream: IO[bytes], layout: Layout) -> Iterator[list[RawCell]]:
