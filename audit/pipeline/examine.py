@@ -42,9 +42,10 @@ def examine(
     evidence: Evidence | None = None,
     engine: Engine = "formualizer",
     given: Sequence[Path] = (),
+    calculator: Calculator | None = None,
 ) -> Examined:
     """Check a workbook. Its links are looked for among the files `given`, and beside it."""
-    outcome, calculator = Outcome(), Calculator(book)
+    outcome, calculator = Outcome(), calculator or Calculator(book)
     projection = recalculation = None
     # The engine works on another core, so all that does not need its answer comes first.
     if engine == "formualizer":
