@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -57,18 +56,14 @@ def compare_versions(
         raise InputError(
             "a snapshot can stand in for the old version only; give a workbook as the new one", new
         )
-    with ExitStack() as stack:
-        if is_snapshot(old):
-            if watch:
-                raise InputError(
-                    "a snapshot holds mapped figures only, so --watch cannot be used with it", old
-                )
-            snapshot = read_snapshot(old)
-            return _with_snapshot(snapshot, stack.enter_context(examined(new, mapping)), allowed)
-        before, after = (
-            stack.enter_context(examined(path, mapping, other)) for path, other in ((old, new), (new, old))
-        )
-        return _workbooks(before, after, watch, allowed)
+    if not is_snapshot(old):
+        with examined([old, new], mapping) as (before, after):
+            return _workbooks(before, after, watch, allowed)
+    if watch:
+        raise InputError("a snapshot holds mapped figures only, so --watch cannot be used with it", old)
+    snapshot = read_snapshot(old)
+    with examined([new], mapping) as (after,):
+        return _with_snapshot(snapshot, after, allowed)
 
 
 def _workbooks(old: Version, new: Version, watch: Sequence[str], tolerance: Tolerance) -> Comparison:

@@ -14,7 +14,6 @@ from audit.diff.figures import MappedFigures
 from audit.diff.tolerance import Tolerance
 from audit.tables.table import AREA, Table
 from audit.workbook.address import Position, a1
-from audit.workbook.formula import Formula
 from audit.workbook.model import Sheet, Value, Workbook
 from audit.workbook.syntax import functions
 
@@ -59,33 +58,31 @@ def changed_results(
 def _moved(
     pair: SheetPair, old: Sheet, new: Sheet, tolerance: Tolerance
 ) -> Iterator[tuple[Position, Value, Value | None]]:
+    """Not the clock, and not a label that is only repeated."""
     if pair.in_place and old.values == new.values:
         return
     typed_before, typed_now = pair.old.constants, pair.new.constants
+    clocks = {key for key, f in new.distinct_formulas().items() if _EVER_CHANGING.intersection(functions(f))}
     for at, before in old.values.items():
         to = at if pair.in_place else pair.follow(at)
-        if to is None or (at in typed_before and (to in typed_now or to not in new.used)):
+        if to is None or ((after := new.values.get(to)) == before and type(after) is type(before)):
             continue
-        after = new.values.get(to)
+        if at in typed_before and (to in typed_now or to not in new.used):
+            continue
+        formula = new.formulas.get(to)
         if type(before) is float and type(after) is float:
-            if not tolerance.exceeded(before, after):
-                continue
-        elif before == after or (after is None and (before == "" or _computed(new, to))):
-            continue
-        if _is_result(new.formulas.get(to), before, after):
+            moved = tolerance.exceeded(before, after)
+        elif after is None:
+            moved = before != "" and not _computed(new, to)
+        else:
+            repeats_label = formula and formula.parts == ("", "") and type(before) is type(after) is str
+            moved = not repeats_label
+        if moved and id(formula) not in clocks:
             yield to, before, after
 
 
 def _computed(sheet: Sheet, at: Position) -> bool:
     return at in sheet.formulas or any(box.holds(*at) for box in sheet.arrays.values())
-
-
-def _is_result(formula: Formula | None, before: Value, after: Value | None) -> bool:
-    """Not the clock, and not a label that is only repeated."""
-    if formula is None:
-        return True
-    repeats_label = formula.parts == ("", "") and isinstance(before, str) and isinstance(after, str)
-    return not repeats_label and _EVER_CHANGING.isdisjoint(functions(formula))
 
 
 def _distance(before: Value, after: Value | None) -> float:

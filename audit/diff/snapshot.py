@@ -56,7 +56,7 @@ def write_snapshot(workbook: StrPath, path: StrPath, *, mapping: StrPath | None 
     path = Path(path)
     if path.is_file() and path.stat().st_size and not is_snapshot(path):
         raise InputError("this file is not a snapshot, so it is not written over; choose another name", path)
-    with examined(Path(workbook), mapping) as version:
+    with examined([Path(workbook)], mapping) as (version,):
         figures = version.figures
     if figures is None or not figures.totals:
         cause = (

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,10 +12,11 @@ from audit.checks.replication.end_to_end import Replication, replicate
 from audit.diff.alignment.layout import count_formulas
 from audit.diff.figures import MappedFigures, mapped_figures
 from audit.files import StrPath
-from audit.mapping.apply import choose_mapping
+from audit.mapping.apply import OWN_SUFFIX, choose_mapping
 from audit.mapping.carried import carried_mapping
 from audit.mapping.load import load_mapping
 from audit.mapping.mapped import MappedProjection
+from audit.mapping.schema import MappingFile
 from audit.pipeline.examine import examine
 from audit.pipeline.recalculated import unstored, with_results
 from audit.results.findings import Finding, NotChecked
@@ -76,35 +77,45 @@ class Version:
 
 
 @contextmanager
-def examined(path: Path, mapping: StrPath | None, other: Path | None = None) -> Iterator[Version]:
-    """A workbook with no mapping of its own borrows the one beside the `other` version."""
-    book = load_workbook(path)
-    if mapping is None and other and _beside(other) and not _beside(path) and carried_mapping(book) is None:
-        mapping = _beside(other)
+def examined(paths: Sequence[Path], mapping: StrPath | None) -> Iterator[list[Version]]:
+    """Each engine starts as soon as its workbook is read, and works while the rest is read and checked."""
     given = None if mapping is None else load_mapping(mapping)
-    audit = examine(book, given)
-    with closing(audit.calculator):
-        counts, projection = audit.report.recalculation, audit.projection
-        lacking = unstored(book) if counts.unverified else []
-        current = with_results(audit.calculator, _computed(book) if counts.stale or lacking else [])
-        if counts.stale and projection:
-            projection = choose_mapping(current, projection.mapping)
-        yield Version(
-            book=book,
-            current=current,
-            calculator=audit.calculator,
-            projection=projection,
-            figures=mapped_figures(current, projection) if projection else None,
-            findings=audit.report.findings,
-            stale=counts.stale,
-            unstored=len(lacking),
-            unknown=len(unstored(current)) if lacking else 0,
-        )
+    with ExitStack() as stack:
+        calculators = []
+        for path in paths:
+            calculators.append(stack.enter_context(closing(Calculator(load_workbook(path)))))
+            with suppress(Exception):  # The audit meets it again, and reports it.
+                calculators[-1].start()
+        yield [_version(each, given or _borrowed(each.book, paths)) for each in calculators]
 
 
-def _beside(workbook: Path) -> Path | None:
-    path = workbook.with_suffix(".mapping.toml")
-    return path if path.is_file() else None
+def _borrowed(book: Workbook, versions: Sequence[Path]) -> MappingFile | None:
+    """A workbook with no mapping of its own takes the one beside another version."""
+    beside = {path: own for path in versions if (own := path.with_suffix(OWN_SUFFIX)).is_file()}
+    if not beside or book.path in beside or carried_mapping(book):
+        return None
+    return load_mapping(next(iter(beside.values())))
+
+
+def _version(calculator: Calculator, mapping: MappingFile | None) -> Version:
+    book = calculator.book
+    audit = examine(book, mapping, calculator=calculator)
+    counts, projection = audit.report.recalculation, audit.projection
+    lacking = unstored(book) if counts.unverified else []
+    current = with_results(calculator, _computed(book) if counts.stale or lacking else [])
+    if counts.stale and projection:
+        projection = choose_mapping(current, projection.mapping)
+    return Version(
+        book=book,
+        current=current,
+        calculator=calculator,
+        projection=projection,
+        figures=mapped_figures(current, projection) if projection else None,
+        findings=audit.report.findings,
+        stale=counts.stale,
+        unstored=len(lacking),
+        unknown=len(unstored(current)) if lacking else 0,
+    )
 
 
 def _computed(book: Workbook) -> list[Cell]:

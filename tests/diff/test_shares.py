@@ -37,11 +37,19 @@ def test_idle_edits_leave_room_for_exact_shares():
     assert shares.effects[:, 0].tolist() == [200, 300] + [0] * 20
 
 
-def test_many_edits_take_about_one_recalculation_each():
+def test_many_edits_take_about_two_recalculations_each():
     calls = []
     figures = product_of([1.01] * 200)
     share_out(200, lambda undone: calls.append(undone) or figures(undone), 1)
-    assert len(calls) <= 202
+    assert len(calls) <= 402
+
+
+def test_among_many_edits_only_those_that_interact_share_the_interaction():
+    def figures(undone):
+        """Either of the first two edits hides the other. The rest add 10 each."""
+        return np.array([600.0 * (0 not in undone or 1 not in undone) + 10 * len({*range(2, 8)} - {*undone})])
+
+    assert share_out(8, figures, 1).effects[:, 0].tolist() == [300, 300] + [10] * 6
 
 
 def test_edit_that_cannot_be_undone_gets_no_effect():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 from audit.diff.alignment.blocks import overlap, possible_moves
 from audit.diff.alignment.content import Contents, same_value
@@ -11,7 +12,7 @@ from audit.diff.alignment.differences import differences
 from audit.diff.alignment.layout import Alignment, SheetPair
 from audit.diff.alignment.likeness import Likeness, Sighting, sightings
 from audit.diff.alignment.lines import Lines, runs
-from audit.diff.alignment.match_lines import match_lines
+from audit.diff.alignment.match_lines import match_lines, match_names
 from audit.workbook.model import Workbook
 
 _RENAMED = 0.3
@@ -19,13 +20,24 @@ _RENAMED = 0.3
 
 
 def align(old: Workbook, new: Workbook) -> Alignment:
-    pairs = [_line_up(*sheets, moves=True) for sheets in _match_sheets(old, new)]
-    alignment = Alignment(old, new, {pair.old.name.casefold(): pair for pair in pairs})
-    for pair in pairs:
+    """Most sheets are settled by a quick reading. Those that it leaves in doubt are weighed line by line."""
+    sheets = _match_sheets(old, new)
+    still = {before.name for before, after in sheets if _stayed(before, after)}
+    weighed = cache(partial(_line_up, moves=True))
+    pairs = [SheetPair(a, b) if a.name in still else _by_names(a, b) or weighed(a, b) for a, b in sheets]
+    quick = alignment = Alignment(old, new, {pair.old.name.casefold(): pair for pair in pairs})
+    doubtful = [
+        weighed(pair.old, pair.new)
+        for pair in pairs
+        if pair.old.name not in still and not _settled(quick, pair)
+    ]
+    for pair in doubtful:
+        alignment = alignment.using(pair)
+    for pair in doubtful:
         if not pair.in_place:
             alignment = _simplest(alignment, pair)
-    for pair in list(alignment.pairs.values()):
-        alignment = _with_blocks(alignment, pair)
+    for pair in doubtful:
+        alignment = _with_blocks(alignment, alignment.pairs[pair.old.name.casefold()])
     return alignment
 
 
@@ -55,9 +67,22 @@ def _sheet_marks(sheets: Sequence[Contents], numbers: Sequence[int]) -> Iterator
         yield from ((number, held, sort) for _, held, sort in sightings(sheets[number], 0, None, is_old=True))
 
 
+def _by_names(old: Contents, new: Contents) -> SheetPair | None:
+    rows, columns = match_names(old, new, 0), match_names(old, new, 1)
+    return SheetPair(old, new, rows, columns) if rows and columns else None
+
+
+def _settled(alignment: Alignment, pair: SheetPair) -> bool:
+    """Whether no other reading could spare an edit, as nothing that left a cell turns up elsewhere."""
+    found = differences(alignment, pair)
+    left, came = (
+        {side.old.mark_of(at) for at in (*(each[n] for each in found), *side.lost) if at in side.old.filled}
+        for n, side in enumerate((pair, pair.back))
+    )
+    return left.isdisjoint(came) and not _dropped(pair)
+
+
 def _line_up(old: Contents, new: Contents, *, moves: bool) -> SheetPair:
-    if _stayed(old, new):
-        return SheetPair(old, new)
     # The longer lines go first: they hold more to know them by.
     first = int(new.extent.bottom > new.extent.right)
     lines: dict[int, Lines] = {}
@@ -112,16 +137,11 @@ def _steps(pair: SheetPair) -> int:
 
 def _dropped(pair: SheetPair) -> int:
     """The cells that a reading explains by deleting lines and inserting others."""
-    return min(
-        sum(map(side.deleted, side.old.filled)) if side.rows.deleted or side.columns.deleted else 0
-        for side in (pair, pair.back)
-    )
+    return min(len(pair.lost), len(pair.back.lost))
 
 
 def _with_blocks(alignment: Alignment, pair: SheetPair) -> Alignment:
     """A block moved if formulas followed it, or if its labels went with it and no formula stayed behind."""
-    if _stayed(pair.old, pair.new):
-        return alignment
     for source, goal in list(possible_moves(pair, differences(alignment, pair))):
         if any(overlap(source, old) or overlap(goal, new) for old, new in pair.blocks):
             continue
@@ -139,7 +159,7 @@ def _tally(alignment: Alignment, changed: SheetPair) -> tuple[int, int]:
     name = changed.old.name.casefold()
     formulas = cells = 0
     for pair in alignment.pairs.values():
-        distinct = {id(formula): formula for formula in pair.old.formulas.values()}.values()
+        distinct = pair.old.sheet.distinct_formulas().values()
         if pair is changed or any((ref.sheet or "").casefold() == name for f in distinct for ref in f.refs):
             found = differences(alignment, pair)
             formulas += sum(each.old in pair.old.formulas for each in found)

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 
-from audit.diff.alignment.differences import Difference
-from audit.diff.alignment.layout import SheetPair
+from audit.diff.alignment.layout import Difference, SheetPair
 from audit.workbook.address import Box, Position
 
 _MOST_BLOCKS = 6

@@ -3,35 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from audit.diff.alignment.content import Contents, same_value
 from audit.diff.alignment.follow import Follower
-from audit.diff.alignment.layout import Alignment, SheetPair
+from audit.diff.alignment.layout import Alignment, Difference, SheetPair
 from audit.workbook.address import Position
-
-
-class Difference(NamedTuple):
-    """A side is None where a block that was cut and pasted left no counterpart."""
-
-    old: Position | None
-    new: Position | None
 
 
 def differences(alignment: Alignment, pair: SheetPair) -> list[Difference]:
     """Cells of inserted and deleted lines are left out, and so are results that were pasted as values."""
+    if pair not in alignment.compared:
+        alignment.compared[pair] = _differences(alignment, pair)
+    return alignment.compared[pair]
+
+
+def _differences(alignment: Alignment, pair: SheetPair) -> list[Difference]:
     follower = Follower(alignment, pair)
     old, new = pair.old, pair.new
     found = []
+    reached = set()
     for at in _suspects(pair, follower) if pair.in_place else old.filled:
-        to = pair.follow(at)
+        reached.add(to := pair.follow(at))
         if not pair.deleted(at) if to is None else not _same(pair, follower, at, to):
             found.append(Difference(at, to))
     if not pair.in_place:
-        for to in new.filled:
-            source = pair.back.follow(to)
-            if source not in old.filled and not pair.back.deleted(to):
-                found.append(Difference(source, to))
+        entered = (to for to in new.filled - reached if not pair.back.deleted(to))
+        found += [Difference(pair.back.follow(to), to) for to in entered]
     if alignment.pasted:
         found = [each for each in found if not _computed(old, each.old) and not _computed(new, each.new)]
     return found

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from audit.diff.alignment.content import Contents
 from audit.diff.alignment.lines import Lines
@@ -16,6 +17,13 @@ _FEW_FORMULAS = 3
 
 def count_formulas(book: Workbook) -> int:
     return sum(len(sheet.formulas) for sheet in book.sheets.values())
+
+
+class Difference(NamedTuple):
+    """A side is None where a block that was cut and pasted left no counterpart."""
+
+    old: Position | None
+    new: Position | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +43,13 @@ class SheetPair:
     def back(self) -> SheetPair:
         blocks = tuple((new, old) for old, new in self.blocks)
         return SheetPair(self.new, self.old, self.rows.back, self.columns.back, blocks)
+
+    @cached_property
+    def lost(self) -> list[Position]:
+        """The filled cells that went with their rows and columns."""
+        rows, columns = set(self.rows.deleted), set(self.columns.deleted)
+        cells = self.old.filled if rows or columns else ()
+        return [at for at in cells if (at[0] in rows or at[1] in columns) and not self.carried(at)]
 
     def carried(self, at: Position) -> Position | None:
         """Where a cell went with its block, if it was in one."""
@@ -64,6 +79,8 @@ class Alignment:
     new: Workbook
     pairs: Mapping[str, SheetPair]
     """By the old name, in lower case, in the order of the new version."""
+    compared: dict[SheetPair, list[Difference]] = field(default_factory=dict, init=False, repr=False)
+    """The differences found so far, so that no sheet is compared twice."""
 
     @cached_property
     def back(self) -> Alignment:

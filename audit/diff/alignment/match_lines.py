@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 
-from audit.diff.alignment.content import Contents
+from audit.diff.alignment.content import Contents, mark
 from audit.diff.alignment.likeness import Likeness, sightings
 from audit.diff.alignment.lines import Lines, longest_rising
 from audit.workbook.address import LAST_ROW
+from audit.workbook.model import Value
 
 _SAME, _ALIKE, _RELABELLED, _FAINT = 0.9, 0.45, 0.3, 0.05
 _MOST_TRIALS = 40_000
@@ -40,6 +41,46 @@ def match_lines(old: Contents, new: Contents, axis: int, across: Lines | None, *
                 pairs |= _in_order(*filled, alike, least)
         if moves and least > _FAINT:
             pairs |= _strays(pairs, used, leads, alike, _SAME if least == _SAME else _RELABELLED)
+    return _completed(pairs, used, ends)
+
+
+def match_names(old: Contents, new: Contents, axis: int) -> Lines | None:
+    """A quick reading, by the labels that only one line has. None where that leaves a choice to make."""
+    used = _cells_by_line(old, axis), _cells_by_line(new, axis)
+    ends = max(used[0], default=0), max(used[1], default=0)
+    typed = _typed(old, axis, used[0]), _typed(new, axis, used[1])
+    pairs = {}
+    # Lines that share their labels may differ in a code or a year. That leaves those with edited figures.
+    for sorts in (str,), (str, float), (str,):
+        before, after = (_named(lines, sorts) for lines in typed)
+        for name in before.keys() & after.keys():
+            pairs[before[name]] = after[name]
+            del typed[0][before[name]], typed[1][after[name]]
+    for gap in list(_gaps(pairs, ends)):
+        was, now = ([line for line in lines if line in own] for lines, own in zip(gap, used, strict=True))
+        if was and now and len(was) != len(now):
+            return None
+        pairs |= dict(zip(was, now, strict=False))
+    return _completed(pairs, used, ends)
+
+
+def _typed(sheet: Contents, axis: int, lines: Iterable[int]) -> dict[int, list[Value]]:
+    typed: dict[int, list[Value]] = {line: [] for line in lines}
+    for at, value in sheet.constants.items():
+        if at[axis] in typed:
+            typed[at[axis]].append(value)
+    return typed
+
+
+def _named(typed: Mapping[int, Sequence[Value]], sorts: tuple[type, ...]) -> dict[Hashable, int]:
+    """The lines that their entries of these `sorts` tell from all others."""
+    names = {line: frozenset(mark(x) for x in held if type(x) in sorts) for line, held in typed.items()}
+    shared = Counter(names.values())
+    return {name: line for line, name in names.items() if name and shared[name] == 1}
+
+
+def _completed(pairs: dict[int, int], used: Sequence[Mapping[int, set[int]]], ends: tuple[int, int]) -> Lines:
+    """Settle the lines that their contents did not."""
     for gap in list(_gaps(pairs, ends)):
         pairs |= _by_outline(gap, used)
     *inner, last = _gaps(pairs, ends)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from difflib import SequenceMatcher
 
 from audit.diff.alignment.content import REFERENCE, Contents, words
-from audit.diff.alignment.differences import Difference, differences
+from audit.diff.alignment.differences import differences
 from audit.diff.alignment.follow import Follower
-from audit.diff.alignment.layout import Alignment, SheetPair
+from audit.diff.alignment.layout import Alignment, Difference, SheetPair
 from audit.diff.edits.edit import Edit, Kind, as_entry, entries_apart
-from audit.diff.edits.grouping import Group, grouped, swaps
+from audit.diff.edits.grouping import Group, grouped
 from audit.words import listing
 from audit.workbook.address import Box, Cell, Position
 from audit.workbook.formula import Formula, Ref
@@ -62,7 +63,9 @@ def _what(follower: Follower, pair: SheetPair, group: Group) -> str:
     old, new = entries_apart(*_entries(pair, first))
     if group.family == "rewritten":
         change = _rewritten(follower, pair, first)
-        return f"{change} in {size:,} formulas" if size > 1 else change
+        if size > 1:
+            return f"{change or f'{old} changed to {new}'} in {size:,} formulas"
+        return f"{change} in the formula" if change else f"{old} changed to {new}"
     noun = "labels" if group.family == "label" else "values"
     if size == 1:
         return {
@@ -88,20 +91,30 @@ def _what(follower: Follower, pair: SheetPair, group: Group) -> str:
     )
 
 
-def _rewritten(follower: Follower, pair: SheetPair, cell: Difference) -> str:
+def _rewritten(follower: Follower, pair: SheetPair, cell: Difference) -> str | None:
+    """The parts of a formula that changed; None if the whole formulas say it better."""
     assert cell.old and cell.new
     old, new = pair.old.formulas[cell.old], pair.new.formulas[cell.new]
-    changes = swaps(words(old), words(new))
-    tangled = any({REFERENCE, "(", ")"}.intersection(side) for change in changes for side in change)
-    if tangled or len(changes) > _MOST_SWAPS:
-        return " changed to ".join(entries_apart(*_entries(pair, cell)))
-    phrases = [_swap("".join(before), "".join(after)) for before, after in changes]
-    phrases += [
-        _swap(_spelled(before, cell.old), _spelled(after, cell.new))
-        for before, after in zip(old.refs, new.refs, strict=True)
-        if not follower.followed(before, cell.old, after, cell.new)
+    before, after = [_spelled(r, cell.old) for r in old.refs], [_spelled(r, cell.new) for r in new.refs]
+    goals = dict(zip(after, new.refs, strict=True))
+    meant = [
+        next((text for text, goal in goals.items() if follower.followed(ref, cell.old, goal, cell.new)), "")
+        for ref in old.refs
     ]
-    return listing(list(dict.fromkeys(phrases)), _MOST_SWAPS) or "the cells that the array fills changed"
+    was, now = _terms(old, before), _terms(new, after)
+    steps = SequenceMatcher(None, _terms(old, meant), now, autojunk=False).get_opcodes()
+    changes = list(dict.fromkeys((was[a:b], now[c:d]) for step, a, b, c, d in steps if step != "equal"))
+    reordered = len(changes) > 1 and not all(map(all, changes))
+    tangled = any({"(", ")"}.intersection(side) for change in changes for side in change)
+    if reordered or tangled or len(changes) > _MOST_SWAPS:
+        return None
+    phrases = [_swap("".join(out), "".join(put)) for out, put in changes]
+    return listing(phrases) or "the array's range changed"
+
+
+def _terms(formula: Formula, references: Iterable[str]) -> tuple[str, ...]:
+    texts = iter(references)
+    return tuple(next(texts) if word == REFERENCE else word for word in words(formula))
 
 
 def _swap(before: str, after: str) -> str:

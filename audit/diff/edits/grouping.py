@@ -9,9 +9,8 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from audit.diff.alignment.content import words
-from audit.diff.alignment.differences import Difference
 from audit.diff.alignment.follow import Follower
-from audit.diff.alignment.layout import Alignment, SheetPair
+from audit.diff.alignment.layout import Alignment, Difference, SheetPair
 from audit.workbook.address import Box, Position
 from audit.workbook.formula import Ref
 

@@ -93,8 +93,8 @@ def _came_and_went(pair: SheetPair, axis: int, lines: Lines) -> Iterator[Edit]:
 def _deleted(pair: SheetPair, axis: int, lines: Lines) -> Iterator[tuple[range, list[Position]]]:
     """Each run of deleted lines with its cells. One at a crossing goes with the column."""
     cells: dict[int, list[Position]] = {line: [] for line in lines.deleted}
-    for at in pair.old.filled if cells else ():
-        if at[axis] in cells and pair.deleted(at) and (axis or pair.columns.follow(at[1]) is not None):
+    for at in pair.lost:
+        if at[axis] in cells and (axis or pair.columns.follow(at[1]) is not None):
             cells[at[axis]].append(at)
     return ((run, sorted(at for line in run for at in cells[line])) for run in runs(lines.deleted))
 

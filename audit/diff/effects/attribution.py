@@ -84,7 +84,8 @@ def _effects(
     effects = np.zeros((len(edits), figures))
     effects[:, 0] = [edit.effect or 0.0 for edit in edits]
     made = [n for n, edit in enumerate(edits) if can_undo(edit)]
-    undoing = _undoing([edits[n] for n in made], alignment, meters)
+    cell_for_cell = all(edit.cells and edit.kind != "structure" for edit in edits)
+    undoing = _undoing([edits[n] for n in made], alignment, meters, cell_for_cell)
     rewritten = any(edit.kind == "formula" and not _adds(edit) for edit in edits)
     held = groundwork(len(made), (at for at, n in enumerate(made) if rewritten and _adds(edits[n])), undoing)
     acting = [at for at in range(len(made)) if at not in held]
@@ -111,16 +112,17 @@ def _adds(edit: Edit) -> bool:
     return bool(edit.cells) and (edit.old is None or edit.cells[0][0] is None)
 
 
-def _undoing(edits: Sequence[Edit], alignment: Alignment, meters: Meters) -> Undoing:
+def _undoing(edits: Sequence[Edit], alignment: Alignment, meters: Meters, cell_for_cell: bool) -> Undoing:
     """Entering thousands of formulas is slow. So, once taking back every edit is seen to give the old
-    figures, a trial starts from whichever version is fewer cells away."""
+    figures, a trial starts from whichever version is fewer cells away. Where the versions differ only
+    `cell_for_cell`, taking back every edit is the old version."""
     old, new = meters.old, meters.new
     assert new
     undoer, every = Undoer(alignment, edits), range(len(edits))
     sizes = [len(edit.cells) for edit in edits]
     if not (old and meters.both_have_formulas) or sum(sizes) < _MANY_CELLS:
         return lambda undone: new(undoer.undo(undone))
-    before = new(undoer.undo(every))
+    before = old(Undo()) if cell_for_cell else new(undoer.undo(every))
     confirmed = np.allclose(before, old(Undo()), rtol=_ROUNDING * 100, atol=0)
     redoer = Undoer(alignment.back, reversed_edits(edits))
     inserted = {n for n in every if any(was is None for was, _ in edits[n].cells)}
@@ -152,7 +154,8 @@ def _sharing(shares: Shares, effects: Array) -> list[str]:
     size = number(interaction, signed=True)
     rule = {
         "shapley": "by giving each edit its mean effect over every order of the edits (Shapley values)",
-        "proportional": "among them in proportion to the size of their own effects",
+        "first and last": "by giving each edit the mean of its effects as the first edit and as the last, "
+        "and the remainder to those whose effect depends most on the order",
     }[shares.method]
     return [
         f"The edits interact: the whole change differs by {size} from the sum of their effects taken one "

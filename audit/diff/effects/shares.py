@@ -25,7 +25,7 @@ class Shares:
     """By edit and figure. NaN where the workbook gives no figure without that edit."""
     interaction: Array
     """By figure: the change, less the sum of what undoing each edit alone takes away."""
-    method: Literal["shapley", "proportional"]
+    method: Literal["shapley", "first and last"]
 
 
 def share_out(edits: int, undoing: Undoing, width: int) -> Shares:
@@ -51,11 +51,16 @@ def share_out(edits: int, undoing: Undoing, width: int) -> Shares:
             exact[edit] = sum(_shapley_terms(edit, acting, figures))
         if not (np.isnan(exact) & ~np.isnan(alone)).any():
             return Shares(exact, interaction, "shapley")
-    weights = np.abs(alone)
+    first = alone.copy()
+    for edit in acting:
+        first[edit] = figures(set(acting) - {edit}) - figures(acting)
+    first = np.where(np.isnan(first), alone, first)
+    # The mean is the Shapley value as long as edits interact only in pairs.
+    mean, weights = (first + alone) / 2, np.abs(first - alone)
     weights[acting] += np.nansum(weights, axis=0) == 0
-    total = np.nansum(weights, axis=0)
-    spread = np.divide(weights * interaction, total, out=np.zeros_like(alone), where=total > 0)
-    return Shares(alone + np.nan_to_num(spread), interaction, "proportional")
+    left, total = now - figures(measured) - mean[measured].sum(axis=0), np.nansum(weights, axis=0)
+    spread = np.divide(weights * left, total, out=np.zeros_like(alone), where=total > 0)
+    return Shares(mean + np.nan_to_num(spread), interaction, "first and last")
 
 
 def groundwork(edits: int, additions: Iterable[int], undoing: Undoing) -> set[int]:
