@@ -128,7 +128,7 @@ def _with_snapshot(old: Snapshot, new: Version, tolerance: Tolerance) -> Compari
     edits = with_places(with_multipliers(edits, old.figures, new), None, new)
     meters = Meters(None, _meter(new, year, []))
     found, unchecked = _attributed(edits, inputs, meters, [total] if total else [], _NO_FORMULAS)
-    mapped = consequences(old.figures, new.figures, tolerance)
+    mapped = consequences(old.figures_beside(new.figures), new.figures, tolerance)
     why = "A snapshot holds mapped figures only. Compare with the old workbook to see these."
     unchecked.append(NotChecked("Edits to formulas, labels and layout", why))
     findable = still_findable(old.findings, new, unchecked)

@@ -6,7 +6,7 @@ import hashlib
 import json
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,8 @@ from audit.tables.table import Table
 from audit.workbook import limits
 
 VERSION = 1
+_DECIMALS = 2
+"""Of the populations between the first year and the last. No effect is worked out from those."""
 _KIND = "sdc-audit snapshot"
 _FINDING_FIELDS = (
     "id",
@@ -44,6 +46,20 @@ class Snapshot:
     source: Input
     figures: MappedFigures
     findings: tuple[Finding, ...]
+
+    def figures_beside(self, new: MappedFigures) -> MappedFigures:
+        """A population that is the new version's but for rounding gets its digits back."""
+        tables = dict(self.figures.tables)
+        for key in _between(self.figures):
+            if key in new.tables and new.tables[key].dims == tables[key].dims:
+                was, now = tables[key].values, new.tables[key].reindex(tables[key].axes).values
+                same = np.abs(now - was) <= 0.5001 * 10.0**-_DECIMALS
+                tables[key] = replace(tables[key], values=np.where(same, now, was))
+        return replace(self.figures, tables=tables)
+
+
+def _between(figures: MappedFigures) -> list[tuple[str, str]]:
+    return sorted(key for key in figures.tables if key[0] == "population")[1:-1]
 
 
 def is_snapshot(path: Path) -> bool:
@@ -95,6 +111,8 @@ def _tables(figures: MappedFigures) -> Iterator[tuple[str, Any]]:
     for (role, when), table in figures.tables.items():
         leading = table.dims[:-1]
         rows = table.values.reshape(-1, table.values.shape[-1])
+        if (role, when) in _between(figures):
+            rows = rows.round(_DECIMALS)
         labels = product(*(table.axes[dim] for dim in leading))
         lines = {
             _row_name(key): [_rounded(value) for value in row]

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import json
 import math
+import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 from audit.errors import InputError
 from audit.files import StrPath, read_text, write_text
-from audit.report.wording import place
 from audit.results.findings import SEVERITIES, Finding, Rule, Severity
 from audit.results.report import Report
 from audit.words import count, number
+from audit.workbook.address import Box, quote_sheet
 
 VERSION = 1
 PLACEHOLDER = "TODO: write why this finding is accepted"
@@ -55,12 +56,15 @@ NO_REASON = Rule(
 
 @dataclass(frozen=True, kw_only=True)
 class Accepted:
-    """A finding as it stood when it was accepted. It is matched by `id` alone."""
+    """A finding as it stood when it was accepted."""
 
     id: str
     reason: str
     finding: str = ""
     """For the reader of the file."""
+    sheet: str | None = None
+    range: str | None = None
+    where: str | None = None
     severity: Severity | None = None
     cells: float | None = None
     size: float | None = None
@@ -100,6 +104,9 @@ def _fault(entry: Any, earlier: Mapping[str, Accepted]) -> str | None:
         return "it needs a written `reason`"
     if entry.get("severity", "error") not in SEVERITIES:
         return f"`severity` is one of {', '.join(SEVERITIES)}"
+    for name in "finding", "sheet", "range", "where":
+        if not isinstance(entry.get(name, ""), str):
+            return f"`{name}` must be text between double quotes"
     for name in "cells", "size", "effect":
         if type(entry.get(name, 0)) not in (int, float) or not math.isfinite(entry.get(name, 0)):
             return f"`{name}` must be a number"
@@ -115,11 +122,12 @@ def write_accepted(
     """
     path = Path(path)
     earlier = read_accepted(path) if path.is_dir() or (path.exists() and path.stat().st_size) else {}
-    written = {key: entry.reason for key, entry in earlier.items() if entry.reason != PLACEHOLDER}
+    known = _matched(report.findings, earlier)
+    written = {key: entry.reason for key, entry in known.items() if entry.reason != PLACEHOLDER}
     accepted = {
         finding.id: _entry(finding, written.get(finding.id) or (reason or "").strip() or PLACEHOLDER)
         for finding in sorted(report.findings, key=lambda each: each.id)
-        if finding.id in earlier or SEVERITIES.index(finding.severity) <= SEVERITIES.index(least)
+        if finding.id in known or SEVERITIES.index(finding.severity) <= SEVERITIES.index(least)
     }
     write_text(path, "\n".join([_HEADING, *map(_as_toml, accepted.values())]))
     return accepted
@@ -133,7 +141,10 @@ def _entry(finding: Finding, reason: str) -> Accepted:
     return Accepted(
         id=finding.id,
         reason=reason,
-        finding=": ".join(part for part in (place(finding), finding.message) if part),
+        finding=finding.message,
+        sheet=finding.sheet,
+        range=finding.range,
+        where=finding.where,
         severity=finding.severity,
         cells=len(finding.cells) or None,
         size=size,
@@ -152,21 +163,45 @@ def apply_accepted(report: Report, accepted: Mapping[str, Accepted], growth: flo
     """Mark the accepted findings. One that has grown by more than the share `growth` counts again."""
     if not growth >= 0:
         raise InputError(f"the growth allowed must be 0 or more, not {growth}")
+    known = _matched(report.findings, accepted)
     findings = [
-        _judged(finding, accepted[finding.id], growth) if finding.id in accepted else finding
-        for finding in report.findings
+        _judged(each, known[each.id], growth) if each.id in known else each for each in report.findings
     ]
-    present = {finding.id for finding in findings}
     unsure = " It may lie in what was not checked." if report.not_checked else ""
     for entry in accepted.values():
-        if entry.id not in present:
-            was = entry.finding or entry.reason
-            message = f"The accepted finding {entry.id} has vanished.{unsure} It was: {was}"
-            findings.append(VANISHED.finding(message, id=f"{VANISHED.name}-{entry.id}"))
+        if entry not in known.values():
+            place = f" on {quote_sheet(entry.sheet)}" if entry.sheet else ""
+            message = f"The accepted finding {entry.id}{place} has vanished.{unsure}"
+            message += f" It was: {entry.finding or entry.reason}"
+            findings.append(VANISHED.finding(message, id=f"{VANISHED.name}-{entry.id}", where=entry.where))
     if unexplained := sum(finding.accepted == PLACEHOLDER for finding in findings):
         message = f"No reason has been written yet for {count(unexplained, 'accepted finding')}."
         findings.append(NO_REASON.finding(message, id=NO_REASON.name))
     return replace(report, findings=tuple(findings))
+
+
+def _matched(findings: Sequence[Finding], accepted: Mapping[str, Accepted]) -> dict[str, Accepted]:
+    """Each known finding's entry, by its id, which may change with a sheet's name or a fault's extent."""
+    known = {finding.id: accepted[finding.id] for finding in findings if finding.id in accepted}
+    for entry in [entry for entry in accepted.values() if entry.id not in known]:
+        heirs = [finding for finding in findings if finding.id not in known and _succeeds(finding, entry)]
+        if len(heirs) == 1:
+            known[heirs[0].id] = entry
+    return known
+
+
+def _succeeds(now: Finding, was: Accepted) -> bool:
+    """The same rule, at the same mapped figures, or at a range that has spread or shrunk."""
+    if not re.fullmatch(rf"{re.escape(now.rule)}-[0-9a-f]{{8}}(-\d+)?", was.id):
+        return False
+    if now.where and now.where == was.where and now.effect is not None:
+        return True
+    try:
+        boxes = Box.parse(was.range or ""), Box.parse(now.range or "")
+    except ValueError:
+        return False
+    around = Box.around(corner for box in boxes for corner in (box[:2], box[2:]))
+    return now.sheet == was.sheet and around in boxes and boxes[0] != boxes[1]
 
 
 def _judged(finding: Finding, entry: Accepted, growth: float) -> Finding:

@@ -50,6 +50,30 @@ def test_grown_finding_fails_again_and_says_so(path, change):
     assert "has grown" in result.findings[0].message
 
 
+@pytest.mark.parametrize(
+    ("change", "outcome"),
+    [
+        ({"sheet": "Renamed"}, "accepted"),
+        ({"range": "B2", "where": "Cass", "cells": frozenset({(2, 2)})}, "accepted"),
+        ({"range": "B2:D2", "where": "3 counties", "cells": frozenset({(2, 2), (2, 3), (2, 4)})}, "grown"),
+        ({"range": "C2:D2", "where": "Ward and Wells"}, "new"),
+        ({"where": "the counties that a deleted column brought here"}, "new"),
+        ({"rule": "other"}, "new"),
+    ],
+)
+def test_finding_whose_id_changed_with_its_sheet_or_extent(tmp_path, change, outcome):
+    path = tmp_path / "accepted.toml"
+    was = replace(TYPED, sheet="S", range="B2:C2", where="Cass and Ward", cells=frozenset({(2, 2), (2, 3)}))
+    write_accepted(report(was), path, reason="Agreed")
+    now = report(replace(was, key="other labels", **change))
+    finding, *vanished = apply_accepted(now, read_accepted(path)).findings
+    assert (bool(finding.accepted), "has grown" in finding.message, bool(vanished)) == tuple(
+        outcome == each for each in ("accepted", "grown", "new")
+    )
+    (entry,) = write_accepted(now, path).values()
+    assert entry.reason == (PLACEHOLDER if outcome == "new" else "Agreed")
+
+
 def test_drift_within_the_allowance_is_not_growth(path):
     drifted = report(replace(TYPED, effect=-104.0, size=2.0))
     assert not apply_accepted(drifted, read_accepted(path)).fails("warning")
