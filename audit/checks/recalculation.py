@@ -39,8 +39,8 @@ _REMEDIES = {
 def check_recalculation(book: Workbook, recalculation: Recalculation) -> Outcome:
     outcome = Outcome()
     if book.formulas_unread:
-        why = book.formulas_unread
-        outcome.not_checked.append(NotChecked(f"The formulas of {book.name}", f"{why[0].upper()}{why[1:]}."))
+        why = "It needs the formulas, which could not be read."
+        outcome.not_checked.append(NotChecked(f"Recalculation of {book.name}", why))
     elif not recalculation.formulas:
         why = "The workbook holds values only, so there is nothing to recalculate."
         outcome.not_checked.append(NotChecked(f"Recalculation of {book.name}", why))

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
-from operator import itemgetter
 from pathlib import Path
 
 from audit.workbook.address import Box, Cell, Position
@@ -58,12 +56,9 @@ class Sheet:
         return frozenset(self.values).union(self.formulas)
 
     @cached_property
-    def last_row(self) -> int:
-        return max(map(itemgetter(0), chain(self.values, self.formulas)), default=1)
-
-    @cached_property
-    def last_column(self) -> int:
-        return max(map(itemgetter(1), chain(self.values, self.formulas)), default=1)
+    def end(self) -> Position:
+        """The last row and the last column in use, where Ctrl+End goes."""
+        return Box.around([(1, 1), *self.values, *self.formulas])[2:]
 
     def used_in(self, box: Box) -> Iterator[Position]:
         """The used cells of `box` in reading order, at a cost that never exceeds the cells in use."""

@@ -23,8 +23,8 @@ def read_other_format(path: Path, data: bytes, suffix: str) -> Workbook:
         pairs = _paired(book, stored)
     except ConversionError as error:
         why = (
-            f"formulas in {suffix} files are read through LibreOffice, and {error}. "
-            "Save the workbook from Excel as .xlsx to have them checked"
+            f"Formulas in {suffix} files are read through LibreOffice, and {error}. "
+            "Save the workbook from Excel as .xlsx to have them checked."
         )
         return Workbook(path, {sheet.name: sheet for sheet in stored}, formulas_unread=why)
     for converted, original in pairs:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from audit.workbook import limits
 from audit.workbook.address import LAST_COLUMN, LAST_ROW, Box, Cell, quote_sheet
@@ -22,6 +23,8 @@ _NAME = re.compile(
 )
 _SPECIFIER = re.compile(r"\[((?:'.|[^\[\]'])*)\]")
 _DEEPEST_NAME = 50
+_EXPANDED: WeakKeyDictionary[Workbook, dict[tuple[str, Formula], Formula]] = WeakKeyDictionary()
+"""Several checks resolve the formulas of one workbook, and share the work."""
 
 
 class Area(NamedTuple):
@@ -46,7 +49,8 @@ class References:
             for number, names in [("", book.names), *((key, link.names) for key, link in book.links.items())]
             for name in names
         }
-        self._expanded: dict[tuple[str, Formula], Formula] = {}
+        self._expanded = _EXPANDED.setdefault(book, {})
+        self._meanings: dict[tuple[str, str], Formula | None] = {}
         self._open: set[tuple[str, Formula]] = set()
 
     def expand(self, sheet: str, formula: Formula) -> Formula:
@@ -92,8 +96,11 @@ class References:
 
         def written_out(token: re.Match[str]) -> str:
             nonlocal room
-            meaning = self._meaning(sheet, token) if token["name"] and room > 0 else None
-            if meaning is None:
+            if not token["name"] or room <= 0:
+                return token[0]
+            if (sheet, token[0]) not in self._meanings:
+                self._meanings[sheet, token[0]] = self._meaning(sheet, token)
+            if (meaning := self._meanings[sheet, token[0]]) is None:
                 return token[0]
             text = SLOT.sub(lambda each: slot(len(refs) + int(each[1])), outline(meaning))
             refs.extend(meaning.refs)

@@ -19,6 +19,8 @@ from audit.workbook.showing import shown
 
 Describe = Callable[[Cell], str | None]
 """A cell in the analyst's terms, or None to use the labels beside it."""
+_QUOTES = "'\u2018\u2019"
+"""Word and Outlook curl the quotes of an address that is pasted into them."""
 
 
 @dataclass(frozen=True)
@@ -64,12 +66,16 @@ def trace_cell(path: StrPath, cell: str, depth: int = 3, width: int = 8) -> Trac
 
 
 def find_cell(book: Workbook, text: str) -> Cell:
-    """A cell by its address or its defined name. The quotes round a sheet's name may be left out."""
+    """A cell by its address or its defined name. The quotes round a sheet's name may be left out.
+
+    A workbook's name in square brackets, as Excel puts it in a link, is passed over.
+    """
     name, _, address = text.strip().removeprefix("=").rpartition("!")
     titles = list(book.sheets)
-    sheet = book.sheet(name) or book.sheet(name.strip("'").replace("''", "'")) if name else None
+    bare = name.strip(_QUOTES).replace("''", "'").rpartition("]")[2]
+    sheet = book.sheet(name) or book.sheet(bare)
     if name and sheet is None:
-        close = difflib.get_close_matches(name.strip("'"), titles, 3)
+        close = difflib.get_close_matches(bare, titles, 3)
         hint = f"the nearest are {listing(close)}" if close else f"it has {listing(titles, 12)}"
         raise InputError(f"there is no sheet called {name}; {hint}", book.path)
     home = sheet.name if sheet else titles[0]

@@ -43,7 +43,8 @@ def test_without_libreoffice_values_are_read_and_formulas_are_not_checked(tmp_pa
     outcome = check_recalculation(book, recalculate(book))
     assert book.sheets["S"].values == {(1, 1): 4, (1, 2): 9}
     assert not outcome.checked
-    assert "LibreOffice is not installed" in outcome.not_checked[0].why
+    assert "could not be read" in outcome.not_checked[0].why
+    assert "LibreOffice is not installed" in book.formulas_unread
 
 
 def test_a_password_protected_ods(tmp_path):

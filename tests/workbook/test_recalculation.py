@@ -44,6 +44,10 @@ NEVER_STALE = {
     "cancellation": {"A1": 1234567.1, "A2": 1234567, "A3": 0.1, "B1": ("=A1-A2-A3", 0)},
     "15 stored digits": {"A1": 1.00000000001235, "B1": ("=A1-1", 1.23456e-11)},
     "a comparison to 15 digits": {"A1": 0.1, "A2": 0.2, "B1": ('=IF(A1+A2=0.3,"ok","no")', "ok")},
+    "shares of whole counts": {"A1": 1, "A2": 2, "A3": 7, "A4": 10, "B1": ("=1-A3/A4-A2/A4-A1/A4", 0)},
+    "a fraction typed in the formula": {"A1": 3, "B1": ("=A1*0.1-0.3", 0)},
+    "the digits of a fraction": {"A1": 2, "B1": ("=RIGHT(A1/3,1)", "7")},
+    "the order of accented text": {"A1": "Ávila", "B1": ('=A1<"B"', True)},
     "a floor on the edge": {"A1": 2.99999999999999, "B1": ("=INT(A1)", 3)},
     "a fraction in text": {"B1": ('=1/3&" of "&0.5', "0,333333333333333 of 0,5")},
     "a local format": {"A1": 43831, "B1": ('=TEXT(A1,"JJJJ")', "2020")},
@@ -68,6 +72,9 @@ def test_rounding_noise_is_verified_but_does_not_hide_a_real_gap():
     cells = NEVER_STALE["cancellation"]
     assert recalculate(make_book({"S": cells})).verified == 1
     assert stale(make_book({"S": cells | {"B1": ("=A1-A2-A3", 0.001)}})) == ["S!B1"]
+    shares = NEVER_STALE["shares of whole counts"]
+    assert recalculate(make_book({"S": shares})).verified == 1
+    assert stale(make_book({"S": shares | {"B1": (shares["B1"][0], 1e-6)}})) == ["S!B1"]
 
 
 @pytest.mark.parametrize(

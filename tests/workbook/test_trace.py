@@ -47,7 +47,9 @@ def test_circles_repeats_and_long_chains_end():
     assert max(level for level, _ in trace(chain, Cell("S", 1, 1), 5000).walk()) == 2999
 
 
-@pytest.mark.parametrize("text", ["'2025 Pro'!B2", "2025 pro!b2", " ='2025 Pro'!$B$2", "oldest"])
+@pytest.mark.parametrize(
+    "text", ["'2025 Pro'!B2", "2025 pro!b2", " ='2025 Pro'!$B$2", "oldest", "\u2018[a.xlsx]2025 Pro\u2019!B2"]
+)
 def test_ways_to_name_a_cell(text):
     book = make_book(SHEETS, names=[DefinedName("Oldest", "'2025 Pro'!$B$2")])
     assert find_cell(book, text) == Cell("2025 Pro", 2, 2)

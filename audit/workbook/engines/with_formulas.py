@@ -46,8 +46,8 @@ class _Grids:
 
     def __init__(self, book: Workbook) -> None:
         self.book = book
-        self._bottom = max(sheet.last_row for sheet in book.sheets.values())
-        self._right = max(sheet.last_column for sheet in book.sheets.values())
+        self._bottom = max((row for sheet in book.sheets.values() for row, _ in sheet.values), default=1)
+        self._right = max((column for sheet in book.sheets.values() for _, column in sheet.values), default=1)
         self.grid = lru_cache(maxsize=64)(self._grid)
 
     def _grid(self, sheet: Sheet, box: Box) -> Any:

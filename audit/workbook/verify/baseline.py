@@ -60,10 +60,9 @@ class Baseline:
     def _too_far(self, cell: Cell) -> str | None:
         """A stray cell in a far corner makes `SUM(C:XFD)` a walk over billions of blanks."""
         for name, (top, left, bottom, right), _ in self.references.reads(cell):
-            sheet = self.book.sheets[name]
-            rows, columns = min(bottom, sheet.last_row) - top, min(right, sheet.last_column) - left
+            end = Cell(name, *self.book.sheets[name].end)
+            rows, columns = min(bottom, end.row) - top, min(right, end.column) - left
             if rows > 0 and rows * columns > limits.RANGE_CELLS:
-                end = Cell(name, sheet.last_row, sheet.last_column)
                 return f"its range is too large to go through, as stray cells stretch the sheet to {end}"
         return None
 

@@ -114,8 +114,8 @@ class Judge:
             for cell, opinions in self._open.items()
             if not is_unsure(opinions.get("formualizer", ()))
         }
-        for seed in range(noise.RUNS):
-            results = self._results("formualizer", self._alone(runs).jittered(seed)) if runs else {}
+        for run in range(noise.RUNS):
+            results = self._results("formualizer", noise.jittered(self._alone(runs), run)) if runs else {}
             for cell, moved in results.items():
                 runs[cell].append(moved)
                 stored, result = stored_result(self._book, cell), self._open[cell]["formualizer"]

@@ -2,22 +2,64 @@
 
 from __future__ import annotations
 
+import random
+import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cache
 
+from audit.workbook.formula import Formula
 from audit.workbook.model import Value, Workbook
 from audit.workbook.references import Area
+from audit.workbook.syntax import QUOTED
 from audit.workbook.verify.agreement import agree
-from audit.workbook.verify.trials import Result
+from audit.workbook.verify.trials import Result, Trial
 
 RUNS = 6
 """Calculations with the last digits of the precedents moved at random."""
 _MARGIN = 10
 _SLIGHT = 1e-11
+_LAST_DIGIT = 1e-14
+"""The most by which a number written with 15 digits can be off, twice over."""
+_INEXACT = re.compile(rf"{QUOTED}|#\w+/|(/|\d*\.\d+(?:[Ee][-+]?\d+)?)|[\w.]+")
 
 
-def explains(stored: Result, result: Result, jittered: Sequence[Result]) -> bool:
+def jittered(trial: Trial, run: int) -> Trial:
+    """With every fraction and every quotient moved in its last digits, as rounding could have moved it.
+
+    Runs come in opposite pairs, so that a result on the edge of INT is seen from both sides.
+    """
+    draw, sign = random.Random(run // 2).uniform, (-1) ** run
+
+    def factor() -> float:
+        return 1 + float(sign) * draw(-_LAST_DIGIT, _LAST_DIGIT)
+
+    def value(old: Value) -> Value:
+        return old * factor() if type(old) is float and not (old.is_integer() and abs(old) < 1e14) else old
+
+    def token(found: re.Match[str]) -> str:
+        if found[1] == "/":
+            return f"*{factor()}/"
+        return str(value(float(found[1]))).upper() if found[1] else found[0]
+
+    @cache
+    def formula(old: Formula) -> Formula:
+        return Formula(tuple(_INEXACT.sub(token, part) for part in old.parts), old.refs)
+
+    sheets = {
+        name: replace(
+            sheet,
+            values={at: value(each) for at, each in sheet.values.items()},
+            formulas={at: formula(each) for at, each in sheet.formulas.items()},
+        )
+        for name, sheet in trial.book.sheets.items()
+    }
+    return Trial(replace(trial.book, sheets=sheets), trial.places)
+
+
+def explains(stored: Result, result: Result, runs: Sequence[Result]) -> bool:
     """Whether the last digits of the precedents move the result as far as the stored one lies from it."""
-    for old, new, *moved in zip(stored, result, *jittered, strict=True):
+    for old, new, *moved in zip(stored, result, *runs, strict=True):
         if not any(agree(old, value) for value in (new, *moved)):
             if type(old) is not float or type(new) is not float:
                 return False

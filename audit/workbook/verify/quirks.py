@@ -12,15 +12,17 @@ from audit.workbook.address import Cell
 from audit.workbook.formula import Formula
 from audit.workbook.model import Workbook
 from audit.workbook.references import Area
-from audit.workbook.syntax import SLOT, calls, functions, outline
+from audit.workbook.syntax import SLOT, calls, functions, outline, without_text
 from audit.workbook.verify.doubts import unsure_function
 from audit.workbook.verify.intersection import uses
 
 _LOCAL_TEXT = re.compile(r"\s*[-+($€£]*\s*\d[\d\s]*(?:[,/:%)-][\d\s,./:%)-]*|\.\d+[.,][\d.,]+)")
 _DIGITS = re.compile(r"\s*-?[\d.]+\s*")
+_ORDER = re.compile(r"<(?!>)|(?<!<)>")
 _CRITERIA = {"AVERAGEIF", "AVERAGEIFS", "COUNTIF", "COUNTIFS", "MAXIFS", "MINIFS", "SUMIF", "SUMIFS"}
 _DATES = {"DATE", "DAY", "EDATE", "EOMONTH", "MONTH", "WEEKDAY", "WEEKNUM", "YEAR"}
 _WITH_HIDDEN_ROWS = {str(mode) for mode in range(1, 12)}
+_BY_CHARACTER = {"FIND", "LEN", "MID", "RIGHT", "SEARCH"}
 _MODE_ARGUMENT = {"MATCH": 2, "VLOOKUP": 3, "HLOOKUP": 3, "LOOKUP": 3}
 
 
@@ -32,6 +34,8 @@ class _Contents:
     unstored: bool
     hidden_rows: bool
     logical: bool
+    fractions: bool
+    accents: bool
     text: bool
     digits_as_text: bool
     local_text: bool
@@ -66,6 +70,11 @@ class Quirks:
             return "the workbook rounds results as they are displayed"
         if used & _DATES and (book.date_1904 or book.by_libreoffice):
             return "the workbook counts dates from another day than the engines do"
+        signs, contents = without_text(outline(formula)), list(map(self._contents, areas))
+        if used & _BY_CHARACTER and ("/" in signs or any(each.fractions for each in contents)):
+            return "it may take a fraction apart as text, where the engines write more digits than Excel"
+        if _ORDER.search(signs) and any(each.accents for each in contents):
+            return "it may compare accented text, whose order depends on the language of the computer"
         for area, descending in _searched(cell, formula):
             if not (self._contents(area).descending if descending else self._contents(area).ascending):
                 return "it looks up the nearest match in a list that is not sorted"
@@ -96,6 +105,8 @@ def _contents(book: Workbook, area: Area) -> _Contents:
         unstored=None in values,
         hidden_rows=any(box.top <= row <= box.bottom for row in sheet.hidden_rows),
         logical=any(isinstance(value, bool) for value in values),
+        fractions=not all(map(float.is_integer, numbers)),
+        accents=not all(map(str.isascii, texts)),
         text=bool(texts),
         digits_as_text=any(map(_DIGITS.fullmatch, texts)),
         local_text=any(map(_LOCAL_TEXT.fullmatch, texts)),

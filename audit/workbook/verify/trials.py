@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import random
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
@@ -24,8 +23,6 @@ _RESIZING = {"SUMIF", "AVERAGEIF"}
 """They stretch their last range to the size of their first."""
 _FEW = 500
 """Up to this many formulas, picking out the cells that they read is quicker than taking whole sheets."""
-_LAST_DIGIT = 1e-14
-"""The most by which a number written with 15 digits can be off, twice over."""
 
 
 def filled(sheet: Sheet, position: Position) -> list[Position]:
@@ -51,21 +48,6 @@ class Trial:
             wanted[name] += positions
         answers = {name: iter(values) for name, values in ask(engine, self.book, dict(wanted)).items()}
         return {cell: tuple(next(answers[name]) for _ in at) for cell, (name, at) in self.places.items()}
-
-    def jittered(self, seed: int) -> Trial:
-        """With every fraction moved in its last digits, as rounding could have moved it."""
-        draw = random.Random(seed).uniform
-
-        def moved(value: Value) -> Value:
-            if type(value) is float and not (value.is_integer() and abs(value) < 1e14):
-                return value * (1 + draw(-_LAST_DIGIT, _LAST_DIGIT))
-            return value
-
-        sheets = {
-            name: replace(sheet, values={at: moved(value) for at, value in sheet.values.items()})
-            for name, sheet in self.book.sheets.items()
-        }
-        return Trial(replace(self.book, sheets=sheets), self.places)
 
 
 def each_alone(book: Workbook, formulas: Mapping[Cell, Formula], *, arrays: bool = True) -> Trial:
