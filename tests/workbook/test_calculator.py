@@ -109,3 +109,10 @@ def test_an_array_formula_follows_its_inputs_and_cannot_be_edited_in_part(rows):
     calculator.start()
     assert what_if(calculator, {"A3": 10.0}, "B3", "C1") == [20, 21]
     assert what_if(calculator, {"B2": 10.0}, "C1") == [None]
+
+
+@pytest.mark.parametrize("name", ["Q1", "Sales Q1", "Pop2020"])
+def test_a_sheet_named_like_a_cell_is_read_by_a_filled_formula(name):
+    book = make_book({name: {"A1": 3, "A2": 4}, "S": {}})
+    book.sheets["S"].formulas = dict.fromkeys([(1, 1), (2, 1)], parse_formula(f"='{name}'!A1*2", 1, 1))
+    assert Calculator(book).values([at("A1"), at("A2")]) == [6, 8]

@@ -20,6 +20,8 @@ _STYLES = (
     '<cellStyles><cellStyle name="Normal" xfId="0"/></cellStyles></styleSheet>'
 )
 _ERRORS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
+_LIKE_A_CELL = re.compile(r"(?<![A-Za-z0-9])[A-Za-z]{1,3}[0-9]+(?![A-Za-z0-9])")
+"""In filling a shared formula, the engine moves the Q1 of 'Sales Q1'! as if it were a cell."""
 _SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
 
 
@@ -90,6 +92,8 @@ def _sheet(sheet: Sheet, strings: dict[str, int], without: Container[Formula]) -
             address = column_letters(column) + digits
             if position in arrays:
                 kind = f't="array" ref="{arrays[position]}"'
+            elif any(ref.sheet and _LIKE_A_CELL.search(ref.prefix) for ref in formula.refs):
+                kind = ""
             else:
                 kind = f't="shared" ref="{address}" si="{len(shared)}"'
                 shared[id(formula)] = f'"><f t="shared" si="{len(shared)}"/></c>'
