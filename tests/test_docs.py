@@ -6,7 +6,7 @@ import pytest
 
 import audit
 from audit.bundled import EXAMPLE
-from audit.checks.reference import all_rules, render
+from audit.pipeline.reference import all_rules, render
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -37,7 +37,7 @@ def test_every_link_leads_to_a_page_and_heading():
 
 
 def test_the_rule_reference_is_up_to_date():
-    assert PAGES[ROOT / "docs" / "rules.md"] == render(all_rules()), "run: python -m audit.checks.reference"
+    assert PAGES[ROOT / "docs" / "rules.md"] == render(all_rules()), "run: python -m audit.pipeline.reference"
 
 
 def test_the_api_page_lists_every_public_name():

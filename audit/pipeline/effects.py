@@ -47,10 +47,11 @@ def with_effects(findings: Sequence[Finding], calculator: Calculator, cells: Seq
 
 def _edits(finding: Finding) -> Edits:
     return {
-        Cell(finding.sheet or "", *position): (
+        Cell(sheet, *position): (
             parse_formula(repair, *position) if isinstance(repair, str) else float(repair)
         )
-        for position, repair in finding.repairs.items()
+        for sheet, repairs in [(finding.sheet or "", finding.repairs), *finding.repairs_elsewhere.items()]
+        for position, repair in repairs.items()
     }
 
 

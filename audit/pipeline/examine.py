@@ -51,10 +51,13 @@ def examine(
     if engine == "formualizer":
         with attempt("The recalculation", outcome):
             calculator.start()
+    filled = book
+    with attempt("The results that the file does not store", outcome):
+        filled = with_results(calculator, unstored(book))
     with attempt("The formulas' patterns", outcome):
-        outcome.add(check_formulas(book))
+        outcome.add(check_formulas(filled))
     with attempt("The projection's tables", outcome):
-        projection = choose_mapping(with_results(calculator, unstored(book)), mapping)
+        projection = choose_mapping(filled, mapping)
         if projection is None:
             outcome.not_checked.append(why_unmapped(book, mapping))
     with attempt("The stored results", outcome):

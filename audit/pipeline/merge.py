@@ -100,5 +100,6 @@ def _joined(group: Sequence[Finding]) -> Finding:
         formula=shown.formula,
         expected=shown.expected,
         repairs=repairs,
+        repairs_elsewhere={sheet: own for each in here for sheet, own in each.repairs_elsewhere.items()},
         also_seen_by=tuple(dict.fromkeys(other.rule for other in others if other.rule != lead.rule)),
     )

@@ -58,6 +58,10 @@ class Finding:
     """By sheet, the cells of other periods that have the same fault."""
     repairs: Mapping[tuple[int, int], str | float] = field(default_factory=dict, repr=False, compare=False)
     """What would mend each cell of `sheet`: a formula starting with `=`, or a number."""
+    repairs_elsewhere: Mapping[str, Mapping[tuple[int, int], str | float]] = field(
+        default_factory=dict, repr=False, compare=False
+    )
+    """By sheet, the same for `cells_elsewhere`."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -38,6 +38,30 @@ IDIOMS = {
     "codes as text": 'A1:A3 lists "38001", "38003", "38005"; B1:B3 holds 5; C1 holds =VLOOKUP(A2,A1:B3,2,0)',
     "areas in another order": "R!A1:H1 lists A, B, C, E, D, F, G, H; R!A2:H5 holds 5; "
     "A1:H1 lists A, B, C, D, E, F, G, H; A2:H5 holds =R!A2; D2:D5 holds =R!E2; E2:E5 holds =R!D2",
+    "life table with bare ages": "A1:A9 lists 0, 1, 5, 10, 20, 40, 60, 80, 85; B1:B9 holds 0.1; "
+    "C1:C8 holds =A2-A1; D1:D8 holds =C1/2; D1 holds 0.1; E1:E8 holds =C1*B1/(1+(C1-D1)*B1); E9 holds 1; "
+    "F1 holds 100000; F2:F9 holds =F1-G1; G1:G8 holds =F1*E1; G9 holds =F9; H1:H8 holds =G1/B1; "
+    "H9 holds =F9/B9",
+    "births enter the youngest group": f"A1:A8 lists {AGES}; B1:C8 holds 5; B10 holds 7; "
+    "D1:D8 holds =B1*C1; D1 holds =B10*C1*0.488; D8 holds =(B8+B7)*C8",
+    "steps to a target": f"B1:J1 lists {YEARS}; B2 holds 2; C2:I2 holds =B2+($J2-$B2)/8; J2 holds 1.7",
+    "inputs and results by turns": "A1:A6 holds 5; C1:C6 holds =$A1*B1; E1:E6 holds =$A1*D1; "
+    "G1:G6 holds =$A1*F1; I1:I6 holds =$A1*H1; D3 holds 8; F5 holds 2",
+    "groups of different lengths": "A1:A16 holds 5; A3 holds =SUM(A1:A2); A6 holds =SUM(A4:A5); "
+    "A10 holds =SUM(A7:A9); A13 holds =SUM(A11:A12); A16 holds =SUM(A14:A15)",
+    "sections with their own totals": "A1:A16 holds 5; A7 holds =SUM(A1:A6); A10 holds =SUM(A8:A9); "
+    "B1:B7 holds =A1/A$7; B8:B10 holds =A8/A$10; B11:B16 holds =A11/A$7",
+    "a form yet to be filled in": "A1 holds 4; A7 holds =SUM(A1:A6); B1:B6 holds =A1/A$7",
+    "the last item awaits its figure": "A1:A5 lists a, b, c, d, Total; B1:B3 holds 5; B5 holds =SUM(B1:B4)",
+    "rounded shares made to add up": "A1:A9 holds 5; B1:B9 holds =ROUND(A1/45,3); "
+    "B4 holds =ROUND(A4/45,3)+0.001",
+    "a scenario sets one parameter": "Base!A1:A9 holds 5; A1:A9 holds =Base!A1; A4 holds 3; "
+    "C1:C6 holds 2; D1:D6 holds =C1*$A$4",
+    "an index on the first year": f"A1:A9 lists {YEARS}; B1:B9 holds 5; C1:C9 holds =B1/$B$1",
+    "a rate held at its first year": f"A1:A9 lists {YEARS}; B1:C9 holds 5; D1:D9 holds =$B$1*C1",
+    "rates on the first area's population": "A1:A6 lists a, b, c, d, e, f; B1:C6 holds 5; "
+    "D1:D6 holds =C1/B1; E1:E6 holds =D1*$B$1",
+    "an average ends a row of totals": "A1:F5 holds 5; A6:E6 holds =SUM(A1:A5); F6 holds =AVERAGE(F1:F5)",
     "a gap for a chart": "A1 holds =NA(), giving #N/A; A2 holds =A1*2, giving #N/A",
 }
 

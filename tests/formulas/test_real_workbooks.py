@@ -20,11 +20,10 @@ def test_the_planted_faults_are_found_at_their_cells(shared):
     assert all(finding.repairs for finding in found)
 
 
-def test_real_demography_workbooks_raise_only_their_three_rounding_plugs(shared):
-    """Each subtracts 0.001 or 0.002 from one age group's share."""
+def test_real_demography_workbooks_raise_no_alarm(shared):
     paths = sorted((shared / "real-workbooks/demography").glob("*.xls[xm]"))
-    found = {(each.sheet, each.range) for path in paths for each in alarms(load_workbook(path))}
-    assert found == {("Table 12.1", "C12"), ("Table 12.2", "E13"), ("Table 12.2", "F18")}
+    assert paths
+    assert [(each.sheet, each.range) for path in paths for each in alarms(load_workbook(path))] == []
 
 
 def test_the_averages_of_the_public_debt_study_stop_five_countries_short(shared):

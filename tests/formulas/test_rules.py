@@ -1,8 +1,10 @@
+from pathlib import Path
+
 import pytest
 
 import audit.checks.formulas
 from audit.checks.formulas.check import check_formulas
-from audit.checks.reference import all_rules, render
+from audit.pipeline.reference import all_rules, render
 from tests.books import make_book
 from tests.formulas.examples import alarms, example_book
 
@@ -20,7 +22,8 @@ def test_the_bad_example_raises_its_rule_alone_and_the_good_one_nothing(rule):
 def test_the_reference_has_one_entry_for_each_rule():
     rules = all_rules()
     page = render(rules)
-    assert set(RULES) < set(rules)
+    source = "".join(path.read_text(encoding="utf-8") for path in Path(audit.__file__).parent.rglob("*.py"))
+    assert len(rules) == source.count(" = Rule(")
     assert all(page.count(f"### {rule.name}\n") == 1 for rule in rules)
 
 

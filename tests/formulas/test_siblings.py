@@ -83,3 +83,13 @@ def test_a_slip_copied_with_its_sheet_is_one_finding():
     steps = [f"P{n}!A1:A9 holds 5; P{n}!B1:B9 holds =A1*2; P{n}!B5 holds 3" for n in range(1, 7)]
     (finding,) = alarms("; ".join(steps))
     assert "It is the same on 'P2', 'P3', 'P4', 'P5' and 'P6'." in finding.message
+    assert finding.repairs == {(5, 2): "=A5*2"}
+    assert finding.repairs_elsewhere == {f"P{n}": {(5, 2): "=A5*2"} for n in range(2, 7)}
+
+
+def test_a_typed_base_year_does_not_weaken_the_vote_of_four_periods():
+    steps = ["Pop 2020!A1:A5 holds 5"]
+    steps += [f"Pop {year}!A1:A5 holds ='Pop {year - 5}'!A1*1.01" for year in range(2025, 2045, 5)]
+    assert alarms("; ".join(steps)) == []
+    (finding,) = alarms("; ".join([*steps, "Pop 2035!A1:A5 holds ='Pop 2025'!A1*1.01"]))
+    assert (finding.sheet, finding.expected) == ("Pop 2035", "='Pop 2030'!A1*1.01")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain
 
+from audit.checks.formulas.anchors import check_anchors
 from audit.checks.formulas.circular import with_circles
 from audit.checks.formulas.errors import check_broken_references, check_error_values
 from audit.checks.formulas.families import families
@@ -28,12 +29,16 @@ def check_formulas(book: Workbook) -> Outcome:
         return Outcome(not_checked=[NotChecked(f"The formulas of {book.name}", why)])
     survey = Survey(book)
     related = families(list(survey.layouts.values()))
+    departures = [
+        *check_neighbours(survey),
+        *(fault for each in related for fault in check_siblings(survey, each)),
+    ]
     faults = chain(
         check_broken_references(survey),
         check_text_numbers(survey),
-        check_neighbours(survey),
-        *(check_siblings(survey, family) for family in related),
-        check_totals(survey),
+        departures,
+        check_totals(survey, departures),
+        check_anchors(survey),
         check_blanks(survey),
         check_error_values(survey),
     )
@@ -68,5 +73,5 @@ def _out_of_reach(survey: Survey) -> Iterator[NotChecked]:
     if not any(position in sheet.values for sheet in survey.layouts for position in sheet.formulas):
         yield NotChecked(
             f"Error values in {survey.book.name}",
-            "The file stores no results. Open it in Excel, save it, and audit it again.",
+            "The file stores no results, and none could be worked out. Save it in Excel, and audit it again.",
         )

@@ -5,10 +5,9 @@ from __future__ import annotations
 from audit.checks.formulas.difference import Change, Difference, difference
 from audit.checks.formulas.faults import Fault
 from audit.checks.formulas.layout import Content, Typed
-from audit.checks.formulas.meaning import same_meaning
+from audit.checks.formulas.meaning import is_link, same_meaning
 from audit.checks.formulas.survey import Survey
 from audit.results.findings import Rule, Severity
-from audit.words import number
 from audit.workbook.address import Box, Position
 from audit.workbook.formula import Formula
 from audit.workbook.model import Sheet
@@ -91,15 +90,33 @@ def departure(
         position, how = differs
         rule, says = _rule_for(how, position), f"{how.words}, unlike {others}."
     elif found is Typed.NUMBER:
-        typed = number(survey.number(sheet, position) or 0.0)
-        rule, says = TYPED_OVER, f"holds the typed number {typed}, where {others} hold a formula."
+        typed = survey.number(sheet, position) or 0.0
+        rule, says = TYPED_OVER, f"holds the typed number {typed:,.10g}, where {others} hold a formula."
     else:
         held = "is empty" if found is Typed.BLANK else f'holds the text "{sheet.values.get(position)}"'
         rule, says = GAP_IN_BLOCK, f"{held}, where {others} hold a formula."
+    if _is_an_own_assumption(survey, sheet, box, expected):
+        severity = "note"
     if survey.adds_up_alike(sheet, box, found, expected):
         says += " The result is the same today, but will not follow every change of input."
         severity = "warning" if severity == "error" else severity
     return Fault(rule, sheet, box, position, says, severity, expected)
+
+
+def _is_an_own_assumption(survey: Survey, sheet: Sheet, box: Box, expected: Formula) -> bool:
+    """A scenario copies a list of parameters from another sheet, and sets a few itself.
+
+    A parameter is one cell that formulas read with both `$` signs.
+    """
+    if box.size > 1 or not is_link(expected) or expected.refs[0].sheet is None:
+        return False
+    layout = survey.layouts[sheet]
+    if any(layout.at(box.top, box.left + step) is expected for step in (-1, 1)):
+        return False
+    return any(
+        not read.ref.is_range and all(edge and edge.fixed for edge in read.ref[:2])
+        for read in survey.readers(sheet, box)
+    )
 
 
 def _rule_for(how: Difference, position: Position) -> Rule:

@@ -27,6 +27,10 @@ class Change(Enum):
     REFERENCE = auto()
     SHEET = auto()
     CONSTANT = auto()
+    PLUG = auto()
+    """A number added to, or taken from, the result."""
+    SIGN = auto()
+    """Another of + - * /."""
     OPERATOR = auto()
     TERM_LOST = auto()
     TERM_ADDED = auto()
@@ -44,9 +48,12 @@ class Difference(NamedTuple):
 def difference(found: Formula, expected: Formula, row: int, column: int) -> Difference:
     """For two formulas that do not mean the same at (row, column)."""
     have, want = resolved(found, row, column), resolved(expected, row, column)
+    replaced = _replaced(found, expected, have, want, row, column)
+    if replaced and len(replaced.refs) < 3:
+        return replaced
     return (
-        _replaced(found, expected, have, want, row, column)
-        or _in_sum(found, expected, row, column)
+        _in_sum(found, expected, row, column)
+        or replaced
         or _lost_or_added(have, want)
         or Difference(Change.UNRELATED, "holds another formula")
     )
@@ -57,7 +64,7 @@ def _replaced(
 ) -> Difference | None:
     if len(have) != len(want):
         return None
-    pairs = [(a, b) for a, b in zip(have, want, strict=True) if a != b]
+    pairs = list(dict.fromkeys((a, b) for a, b in zip(have, want, strict=True) if a != b))
     instead = f"{listing([str(a) for a, _ in pairs], 3)} in place of {listing([str(b) for _, b in pairs], 3)}"
     if all(isinstance(a, Target) and isinstance(b, Target) for a, b in pairs):
         refs = tuple(
@@ -68,6 +75,8 @@ def _replaced(
         return Difference(_moved(refs, row, column), f"reads {instead}", refs)
     if all(constant(a) is not None or constant(b) is not None for a, b in pairs) and len(pairs) <= 2:
         return Difference(Change.CONSTANT, f"uses {instead}")
+    if found.refs and all(a in ARITHMETIC and b in ARITHMETIC for a, b in pairs) and len(pairs) <= 2:
+        return Difference(Change.SIGN, f"uses {instead}")
     if found.refs and (len(pairs) == 1 or (len(pairs) == 2 and len(have) > 4)):
         return Difference(Change.OPERATOR, f"uses {instead}".replace("(", ""))
     return None
@@ -99,11 +108,14 @@ def _in_sum(found: Formula, expected: Formula, row: int, column: int) -> Differe
         return None
     extra = sum_found.constant - sum_expected.constant
     if have == want:
-        return Difference(Change.CONSTANT, f"has {number(extra, signed=True)} typed into it")
+        return Difference(Change.PLUG, f"has {number(extra, signed=True)} typed into it")
     lost = [cell_name(cell) for cell in want if cell not in have]
     added = [cell_name(cell) for cell in have if cell not in want]
-    if extra or any(want.get(cell, times) != times for cell, times in have.items()) or (lost and added):
+    if extra or any(want.get(cell, times) != times for cell, times in have.items()):
         return None
+    if lost and added:
+        swapped = len(lost) == len(added) == 1 and len(have) > 2
+        return Difference(Change.REFERENCE, f"reads {added[0]} in place of {lost[0]}") if swapped else None
     if lost:
         return Difference(Change.TERM_LOST, f"leaves out {listing(lost, 3)}")
     return Difference(Change.TERM_ADDED, f"also takes in {listing(added, 3)}")
@@ -123,5 +135,6 @@ def _lost_or_added(have: _Resolved, want: _Resolved) -> Difference | None:
                 text = "".join(map(str, piece))
                 if short is have:
                     return Difference(Change.TERM_LOST, f"lacks {text}")
-                return Difference(Change.TERM_ADDED, f"has an extra {text}")
+                is_plug = start == len(kept) and cut == 2 and piece[0] in ("+", "-") and constant(piece[1])
+                return Difference(Change.PLUG if is_plug else Change.TERM_ADDED, f"has an extra {text}")
     return None

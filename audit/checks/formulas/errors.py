@@ -23,8 +23,8 @@ ERROR_VALUE = Rule(
     severity="error",
     title="An error value starts here",
     reason="An error spreads to every formula that reads it, so only its source is reported. One that "
-    "spreads no further is a warning. It is a note when it only shows that a divisor is zero or a lookup "
-    "found nothing.",
+    "spreads no further is a warning. It is a note when it only shows that a divisor is yet to be filled in, "
+    "or that a lookup found nothing.",
     advice="Mend this cell, and the errors that follow from it will clear.",
     bad="A1 holds 0; A2 holds =5/A1, giving #DIV/0!; A3 holds =A2+1, giving #DIV/0!",
     good="A1 holds 4; A2 holds =5/A1; A3 holds =A2+1",
@@ -84,7 +84,7 @@ def check_error_values(survey: Survey) -> Iterator[Fault]:
     rows: dict[tuple[str, ErrorValue], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for cell in sorted(errors):
         rows[cell.sheet, errors[cell]][cell.column].append(cell.row)
-    sources: dict[tuple[Sheet, str, bool], list[Position]] = defaultdict(list)
+    sources: dict[tuple[Sheet, str, Severity], list[Position]] = defaultdict(list)
     for cell, error in errors.items():
         sheet, position = book.sheets[cell.sheet], cell[1:]
         formula = sheet.formulas.get(position)
@@ -94,9 +94,30 @@ def check_error_values(survey: Survey) -> Iterator[Fault]:
         if any(_holds_any(area.box, rows[area.sheet, error]) for area in areas):
             continue
         readers = (read.reader_of(position) for read in survey.readers(sheet, Box(*position, *position)))
-        sources[sheet, error.code, any(reader in errors for reader in readers)].append(position)
-    for (sheet, code, spreads), positions in sources.items():
-        yield from _sources(sheet, code, spreads, sorted(positions))
+        if any(reader in errors for reader in readers):
+            severity: Severity = "error"
+        else:
+            severity = "note" if _awaits_figures(survey, cell, error) else "warning"
+        sources[sheet, error.code, severity].append(position)
+    for (sheet, code, severity), positions in sources.items():
+        yield from _sources(sheet, code, severity, sorted(positions))
+
+
+def _awaits_figures(survey: Survey, cell: Cell, error: ErrorValue) -> bool:
+    """A lookup that finds nothing, or a division in a form yet to be filled in: not one by a typed zero."""
+    sheet = survey.book.sheets[cell.sheet]
+    if error.code != "#DIV/0!" or cell[1:] not in sheet.formulas:
+        return error.code == "#N/A"
+    formula = survey.references.expand(sheet.name, sheet.formulas[cell[1:]])
+    operands = [
+        (survey.number(source, at), at in source.formulas)
+        for ref in formula.refs
+        if not ref.is_range
+        for at in [ref.box(*cell[1:])[:2]]
+        for source in survey.book.sheets_of(ref, sheet)
+    ]
+    by_typed_zero = (0, False) in operands and any(figure for figure, _ in operands)
+    return bool(formula.refs) and not by_typed_zero
 
 
 def _holds_any(box: Box, rows_by_column: dict[int, list[int]]) -> bool:
@@ -108,19 +129,19 @@ def _holds_any(box: Box, rows_by_column: dict[int, list[int]]) -> bool:
     )
 
 
-def _sources(sheet: Sheet, code: str, spreads: bool, positions: list[Position]) -> Iterator[Fault]:
+def _sources(sheet: Sheet, code: str, severity: Severity, positions: list[Position]) -> Iterator[Fault]:
     def says(position: Position) -> str:
         if position not in sheet.formulas:
             return f"holds {code}."
         return f"gives {code}: {_MEANINGS[code]}." if code in _MEANINGS else f"gives {code}."
 
     first = positions[0]
-    if not spreads and code in ("#DIV/0!", "#N/A"):
+    if severity == "note":
         more = f" It shows in {count(len(positions), 'cell')} of this sheet, and spreads to no other."
         yield Fault(ERROR_VALUE, sheet, Box(*first, *first), first, says(first) + more, "note")
         return
-    severity: Severity = "error" if spreads else "warning"
-    spread = " Other formulas inherit the error." * spreads
+    spread = " Other formulas inherit the error." * (severity == "error")
     for position in positions:
-        box, cause = Box(*position, *position), (code, sheet.formulas.get(position))
+        formula = sheet.formulas.get(position)
+        box, cause = Box(*position, *position), (code, formula and skeleton(formula))
         yield Fault(ERROR_VALUE, sheet, box, position, says(position) + spread, severity, cause=cause)

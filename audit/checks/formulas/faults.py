@@ -75,11 +75,21 @@ def _fewer(found: list[Finding]) -> Iterator[Finding]:
         if len(rest) < _COPIES:
             yield from (first, *rest)
         else:
-            sheets = listing([quote_sheet(each.sheet or "") for each in rest])
-            size = sum(each.size or 0 for each in (first, *rest))
-            yield replace(
-                first, message=f"{first.message} It is the same on {sheets}.", size=size, repairs={}
-            )
+            yield _as_one(first, rest)
+
+
+def _as_one(first: Finding, rest: list[Finding]) -> Finding:
+    """Its effect is that of mending all the sheets, so it keeps its repairs only if each has them."""
+    others = {each.sheet or "": each for each in rest}
+    mendable = all(each.repairs for each in (first, *rest))
+    return replace(
+        first,
+        message=f"{first.message} It is the same on {listing(list(map(quote_sheet, others)))}.",
+        size=sum(each.size or 0 for each in (first, *rest)),
+        cells_elsewhere={name: each.cells for name, each in others.items() if each.cells},
+        repairs=first.repairs if mendable else {},
+        repairs_elsewhere={name: each.repairs for name, each in others.items() if mendable},
+    )
 
 
 def _causes(survey: Survey, faults: list[Fault]) -> list[_Cause]:

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import lru_cache
 
-from audit.checks.formulas.departures import WRONG_ANCHOR
+from audit.checks.formulas.anchors import slipped
 from audit.checks.formulas.faults import Fault
-from audit.checks.formulas.idioms import is_year
 from audit.checks.formulas.layout import Typed, number_in_text
-from audit.checks.formulas.meaning import ARITHMETIC, from_tokens, tokens
+from audit.checks.formulas.meaning import is_link, tokens
+from audit.checks.formulas.setting import SHORT_RUN, is_year
 from audit.checks.formulas.survey import Read, Survey
 from audit.results.findings import Rule
 from audit.words import count
-from audit.workbook.address import Box, Position, a1
-from audit.workbook.formula import Edge, Formula, Ref
+from audit.workbook.address import Box, Position
+from audit.workbook.formula import Formula
 from audit.workbook.model import Sheet
 from audit.workbook.syntax import functions
 
@@ -35,31 +34,16 @@ READS_BLANK = Rule(
     severity="warning",
     title="A formula reads an empty cell",
     reason="Excel takes an empty cell as zero, so a lost rate wipes out a cohort with no sign. A hole in a "
-    "full table of factors is a warning; other empty cells that formulas name are one note for each sheet.",
+    "full table of factors is a warning, and so is an empty rate that a block shares. Other empty cells "
+    "that formulas name are one note for each sheet.",
     advice="Enter the missing figure, or 0 if that is what it is.",
     bad="A1:A12 holds 10; B1:B5 holds 0.9; B7:B12 holds 0.9; C1:C12 holds =A1*B1",
     good="A1:A12 holds 10; B1:B12 holds 0.9; C1:C12 holds =A1*B1",
 )
 
 _SKIP_TEXT = frozenset({"SUM", "AVERAGE", "MIN", "MAX", "MEDIAN", "SUBTOTAL", "SUMPRODUCT", "PRODUCT"})
-_EXPECT_BLANKS = frozenset({"IF", "IFS", "ISBLANK", "IFERROR", "ISNUMBER", "N", "CHOOSE", "OFFSET"})
-_FULL = 0.9
-"""The share of a table that must be filled for an empty cell to be a hole."""
-
-
-def _operators(read: Read) -> set[str]:
-    """The arithmetic signs next to a reference."""
-    return _signs(read.formula).get(read.ref, set())
-
-
-@lru_cache(maxsize=1024)
-def _signs(formula: Formula) -> dict[Ref, set[str]]:
-    found = ("", *tokens(formula), "")
-    signs: dict[Ref, set[str]] = defaultdict(set)
-    for before, token, after in zip(found, found[1:], found[2:], strict=False):
-        if isinstance(token, Ref):
-            signs[token] |= {str(sign) for sign in (before, after) if sign in ARITHMETIC}
-    return signs
+_FULL = 10
+"""A table is full when at most one cell in this many is empty."""
 
 
 def check_text_numbers(survey: Survey) -> Iterator[Fault]:
@@ -76,42 +60,39 @@ def _text_number(survey: Survey, sheet: Sheet, box: Box) -> Fault | None:
         return None
     for read in survey.readers(sheet, box):
         used = functions(read.formula)
-        if used and used <= _SKIP_TEXT and not _operators(read):
+        if used and used <= _SKIP_TEXT and not read.signs:
             says = f'holds "{sheet.values[first]}" as text, so {read.reader_of(first)} leaves it out.'
             return Fault(NUMBER_AS_TEXT, sheet, box, first, says, "error", numbers=numbers)
-    around = [
-        (box.top - 1, box.left),
-        (box.bottom + 1, box.left),
-        (box.top, box.left - 1),
-        (box.top, box.right + 1),
-    ]
-    among_numbers = any(
-        all(survey.number(sheet, at) is not None for at in pair) for pair in (around[:2], around[2:])
-    )
-    for read in survey.readers(sheet, box) if among_numbers else ():
-        if _operators(read) or len(tokens(read.formula)) == 1:
+    for read in survey.readers(sheet, box):
+        if (read.signs or is_link(read.formula)) and _is_among_numbers(survey, read, box):
             says = f'holds "{sheet.values[first]}" as text, among numbers. A sum over it would leave it out.'
             return Fault(NUMBER_AS_TEXT, sheet, box, first, says, "warning", numbers=numbers)
     return None
 
 
+def _is_among_numbers(survey: Survey, read: Read, box: Box) -> bool:
+    """Between two numbers, or at the end of a list of numbers that one block reads."""
+    top, left, bottom, right = box
+    for pair in ((top - 1, left), (bottom + 1, left)), ((top, left - 1), (top, right + 1)):
+        numbers = [at for at in pair if survey.number(read.source, at) is not None]
+        if len(numbers) == 2 or (read.signs and any(read.reach.holds(*at) for at in numbers)):
+            return True
+    return False
+
+
 def check_blanks(survey: Survey) -> Iterator[Fault]:
     blank: dict[Sheet, dict[Position, Read]] = defaultdict(dict)
     for read in survey.reads:
-        if read.ref.is_range or min(read.reach) < 1 or functions(read.formula) & _EXPECT_BLANKS:
+        if not read.is_operand or survey.layouts[read.source].filled(read.reach) == read.reach.size:
             continue
-        filled = survey.layouts[read.source].filled(read.reach)
-        slipped = _slipped(survey, read)
-        if slipped:
-            yield slipped
-        elif filled < read.reach.size and (operators := _operators(read)):
-            empty = [at for at in read.reach.positions() if at not in read.source.used]
-            is_full = operators - {"+", "-"} and filled >= _FULL * read.reach.size
-            for at in empty:
-                if is_full and (hole := _hole(survey, read, at)):
-                    yield hole
-                else:
-                    blank[read.source].setdefault(at, read)
+        if slipped(survey, read):
+            continue
+        empty = [at for at in read.reach.positions() if at not in read.source.used]
+        for at in empty:
+            if read.is_factor and (hole := _hole(survey, read, at, len(empty))):
+                yield hole
+            else:
+                blank[read.source].setdefault(at, read)
     for sheet, readers in blank.items():
         first = min(readers)
         says = f"is empty, and {readers[first].reader_of(first)} takes it as zero."
@@ -120,45 +101,28 @@ def check_blanks(survey: Survey) -> Iterator[Fault]:
         yield Fault(READS_BLANK, sheet, Box(*first, *first), first, says, "note")
 
 
-def _hole(survey: Survey, read: Read, at: Position) -> Fault | None:
-    """An empty factor with figures on two sides, whose fellow factors are all there."""
+def _hole(survey: Survey, read: Read, at: Position, empty: int) -> Fault | None:
+    """An empty factor whose fellow factors are all there: one of a full table, or one that a block shares."""
     row, column = at
     sides = [(row - 1, column), (row + 1, column), (row, column - 1), (row, column + 1)]
-    if sum(read.reach.holds(*side) and side in read.source.used for side in sides) < 2:
+    among = sum(read.reach.holds(*side) and side in read.source.used for side in sides) >= 2
+    is_full = among and empty * _FULL <= read.reach.size
+    is_shared = read.reach.size == 1
+    if not is_full and not (empty == 1 and (among or is_shared) and _wipes_out(read)):
         return None
     reader = read.reader_of(at)
     others = tuple(ref for ref in read.formula.refs if ref != read.ref)
     if others and not survey.fits(read.home, Formula(("",) * (len(others) + 1), others), reader[1:]):
         return None
     says = f"is empty, where the cells around it hold figures, and {reader} takes it as zero."
+    if is_shared:
+        says = f"is empty, and {reader} takes it as a factor of zero."
     return Fault(READS_BLANK, read.source, Box(*at, *at), at, says, "warning")
 
 
-def _slipped(survey: Survey, read: Read) -> Fault | None:
-    """A factor that the first cell of a line finds, and that every later one misses."""
-    box, ref, (top, left, bottom, right) = read.box, read.ref, read.reach
-    if box.size < 3 or read.reach.size < 3 or not _operators(read) - {"+", "-"}:
-        return None
-    if ref not in survey.layouts[read.home].sheet.formulas[box[:2]].refs:
-        return None
-    first, source = Box(top, left, top, left), read.source
-    near = [read.reach._replace(top=top + 1, bottom=min(bottom, top + 2), right=left)] * (bottom > top + 1)
-    near += [read.reach._replace(left=left + 1, right=min(right, left + 2), bottom=top)] * (right > left + 1)
-    lost = [each for each in near if not survey.has_figures(source, each)]
-    if not lost or not survey.has_figures(source, first):
-        return None
-    down, over = any(each.top > top for each in lost), any(each.left > left for each in lost)
-    rest = read.reach._replace(top=top + 1) if down else read.reach._replace(left=left + 1)
-    if survey.has_figures(source, rest):
-        return None
-    row, column = Edge(top, True) if down else ref.top, Edge(left, True) if over else ref.left
-    anchored = ref._replace(top=row, bottom=row, left=column, right=column)
-    expected = from_tokens(tuple(anchored if token == ref else token for token in tokens(read.formula)))
-    last = box[2:]
-    if not survey.fits(read.home, expected, last):
-        return None
-    says = (
-        f"reads {ref.prefix}{ref.box(*last)}, which holds no figure. The reference has slid off "
-        f"{ref.prefix}{a1(top, left)}, which only the first of these formulas reads."
-    )
-    return Fault(WRONG_ANCHOR, read.home, box, last, says, "error", expected)
+def _wipes_out(read: Read) -> bool:
+    """Whether a block multiplies other figures by it. Beside typed zeros, an empty cell is one more."""
+    if read.box.size <= SHORT_RUN or len(read.formula.refs) < 2 or {"+", "-"} & set(tokens(read.formula)):
+        return False
+    beside = read.reach._replace(left=1) if read.reach.size == 1 else read.reach
+    return all(read.source.values.get(at) != 0 for at in beside.positions())

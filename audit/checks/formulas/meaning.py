@@ -146,6 +146,17 @@ def summands(formula: Formula, row: int, column: int) -> dict[tuple[str, int, in
     return {cell: n for cell, n in times.items() if n}
 
 
+@_remembered
+def signs_beside(formula: Formula) -> dict[Ref, frozenset[str]]:
+    """The arithmetic signs next to each reference."""
+    found = ("", *tokens(formula), "")
+    signs: dict[Ref, frozenset[str]] = {}
+    for before, token, after in zip(found, found[1:], found[2:], strict=False):
+        if isinstance(token, Ref):
+            signs[token] = signs.get(token, frozenset()) | (ARITHMETIC & {before, after})
+    return signs
+
+
 def is_link(formula: Formula) -> bool:
     """Whether it only copies one cell."""
     return len(tokens(formula)) == len(formula.refs) == 1

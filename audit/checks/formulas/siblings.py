@@ -10,11 +10,11 @@ from dataclasses import replace
 
 from audit.checks.formulas.consensus import Consensus, Held
 from audit.checks.formulas.departures import BROKEN_PATTERN, departure, first_difference
-from audit.checks.formulas.families import period, stem
+from audit.checks.formulas.families import SMALLEST_FAMILY, period, stem
 from audit.checks.formulas.faults import Fault
-from audit.checks.formulas.idioms import is_year
 from audit.checks.formulas.layout import Content, Layout, Typed, overlap
 from audit.checks.formulas.meaning import is_total, tokens
+from audit.checks.formulas.setting import is_year
 from audit.checks.formulas.survey import Survey
 from audit.results.findings import Rule
 from audit.workbook.address import Box, Position, quote_sheet
@@ -40,6 +40,7 @@ _YEAR = re.compile(r"\d{4}")
 
 
 def check_siblings(survey: Survey, family: list[Layout]) -> Iterator[Fault]:
+    family = _without_the_base(family)
     places = _places(family)
     sizes = Counter({held: sum(box.size for box in boxes) for held, boxes in places.items()})
     consensus = Consensus([layout.sheet.name for layout in family], list(survey.book.sheets), sizes)
@@ -50,6 +51,12 @@ def check_siblings(survey: Survey, family: list[Layout]) -> Iterator[Fault]:
                 for part, found in _contents(layout, box):
                     if fault := _judged(survey, layout, model, part, found, expectation.formula):
                         yield fault
+
+
+def _without_the_base(family: list[Layout]) -> list[Layout]:
+    """A first sheet that is typed where the later ones calculate would only weaken their vote."""
+    first, *later = (len(layout.sheet.formulas) for layout in family)
+    return family[1:] if len(later) >= SMALLEST_FAMILY and 2 * first < min(later) else family
 
 
 def _places(family: list[Layout]) -> dict[Held, list[Box]]:

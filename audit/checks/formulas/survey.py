@@ -9,12 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from audit.checks.formulas.layout import Content, Layout, Typed, overlap, swept
-from audit.checks.formulas.meaning import aggregated_range, as_sum, summands, tokens
+from audit.checks.formulas.meaning import aggregated_range, as_sum, signs_beside, summands, tokens
 from audit.workbook.address import Box, Cell, Position
 from audit.workbook.captions import labels
 from audit.workbook.formula import Formula, Ref
 from audit.workbook.model import Sheet, Workbook
 from audit.workbook.references import References
+from audit.workbook.syntax import functions
+
+_EXPECT_BLANKS = frozenset({"IF", "IFS", "ISBLANK", "IFERROR", "ISNUMBER", "N", "CHOOSE", "OFFSET"})
 
 
 class Read(NamedTuple):
@@ -28,6 +31,21 @@ class Read(NamedTuple):
     source: Sheet
     reach: Box
     """All the cells of `source` that the block reads through this reference."""
+
+    @property
+    def signs(self) -> frozenset[str]:
+        return signs_beside(self.formula)[self.ref]
+
+    @property
+    def is_operand(self) -> bool:
+        """Whether it is one cell in plain arithmetic, with no test for its being empty."""
+        if self.ref.is_range or min(self.reach) < 1 or not self.signs:
+            return False
+        return not functions(self.formula) & _EXPECT_BLANKS
+
+    @property
+    def is_factor(self) -> bool:
+        return bool(self.signs - {"+", "-"})
 
     def reader_of(self, position: Position) -> Cell:
         """The first formula of the block that reads a cell within its reach."""

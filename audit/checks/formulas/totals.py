@@ -7,12 +7,12 @@ from itertools import accumulate
 from math import isclose
 from typing import NamedTuple
 
-from audit.checks.formulas.departures import SHORT_RANGE
+from audit.checks.formulas.departures import GAP_IN_BLOCK, SHORT_RANGE
 from audit.checks.formulas.faults import Fault
-from audit.checks.formulas.idioms import TOTAL_LABEL, is_year
 from audit.checks.formulas.layout import Content, Layout, Typed
 from audit.checks.formulas.meaning import aggregated_range, as_sum, from_tokens, is_link, is_total, tokens
 from audit.checks.formulas.pattern import SPACER, along, totals_its_line
+from audit.checks.formulas.setting import TOTAL_LABEL, is_year, names_a_base
 from audit.checks.formulas.survey import Survey
 from audit.results.findings import Rule
 from audit.tables.labels import parse_age
@@ -82,13 +82,19 @@ class _Total(NamedTuple):
         return from_tokens(tuple(ref if token == self.ref else token for token in tokens(self.formula)))
 
 
-def check_totals(survey: Survey) -> Iterator[Fault]:
+def check_totals(survey: Survey, known: list[Fault]) -> Iterator[Fault]:
+    """A range is not blamed for reaching a cell that `known` says should be filled."""
+    gaps = {
+        (fault.sheet, at) for fault in known if fault.rule is GAP_IN_BLOCK for at in fault.box.positions()
+    }
     for layout in survey.layouts.values():
         for box, formula in layout.formula_blocks:
             total = _as_total(layout, box, formula)
             fault = _counted_twice(layout, box, formula)
             if total and not fault:
-                fault = _stops_short(survey, total) or _reaches_outside(total)
+                fault = _stops_short(survey, total)
+                if not any((layout.sheet, total.cell(end)) in gaps for end in (total.start, total.stop)):
+                    fault = fault or _reaches_outside(total)
             if fault:
                 yield fault
 
@@ -180,7 +186,20 @@ def _goes_on(survey: Survey, total: _Total, end: int, place: int) -> bool:
         is_copied = isinstance(content, Formula) and is_link(content) and content.refs[0].sheet is not None
         return content in held or (is_copied and Typed.NUMBER in held)
     like_its_end = content is layout.at(*total.cell(end)) and not is_year(value)
-    return like_its_end and (isinstance(content, Formula) or _same_wording(survey, total, label))
+    if isinstance(content, Formula) or not like_its_end:
+        return like_its_end
+    return _same_wording(survey, total, label) or _opens_the_list(survey, total, place, label)
+
+
+def _opens_the_list(survey: Survey, total: _Total, place: int, label: str) -> bool:
+    """The one named line between the heading and the range, under a sum that is called a total."""
+    layout = total.layout
+    own = survey.labels(layout.sheet, total.cell(total.at))[total.across]
+    if total.across or place != total.start - 1 or not label or names_a_base(label):
+        return False
+    shapes = [[run[:2] for run in layout.line(*total.cell(at), True)] for at in (place, total.start)]
+    headed = layout.at(*total.cell(place - 1)) is Typed.TEXT
+    return headed and shapes[0] == shapes[1] and bool(TOTAL_LABEL.search(own))
 
 
 def _is_their_sum(survey: Survey, total: _Total, end: int, place: int) -> bool:
@@ -245,6 +264,8 @@ def _reaches_outside(total: _Total) -> Fault | None:
 def _is_bare(layout: Layout, total: _Total, place: int) -> bool:
     """Whether that whole row or column holds only text, but for the number of a heading."""
     runs = layout.line(*total.cell(place), not total.across)
+    if place == total.stop < total.at and runs:
+        return False  # a heading is never last: this is an item of the list that awaits its figure
     numbered = len(runs) > 1 and runs[0].length == 1
     return all(run.content is Typed.TEXT for run in runs[numbered:])
 

@@ -10,6 +10,7 @@ from textwrap import fill
 from types import ModuleType
 
 import audit.checks
+import audit.pipeline
 from audit.results.findings import SEVERITIES, Category, Rule
 
 _HEADINGS: dict[Category, str] = {
@@ -25,13 +26,17 @@ _INTRODUCTION = """\
 Every finding names one of these rules. The severity given here is the usual one; a finding is milder where
 the evidence is weaker. [Formula checks](formula-checks.md) describes how the formula rules decide.
 
-This page is generated from the rules' declarations: edit those, then run `python -m audit.checks.reference`.
+This page is made from the rules' declarations: edit those, then run `python -m audit.pipeline.reference`.
 """
 
 
-def all_rules(package: ModuleType = audit.checks) -> list[Rule]:
-    """Every rule declared at the top level of a module under `package`, in the reference's order."""
-    modules = (import_module(found.name) for found in walk_packages(package.__path__, f"{package.__name__}."))
+def all_rules(*packages: ModuleType) -> list[Rule]:
+    """Every rule declared at the top level of a module, in the reference's order."""
+    modules = (
+        import_module(found.name)
+        for package in packages or (audit.checks, audit.pipeline)
+        for found in walk_packages(package.__path__, f"{package.__name__}.")
+    )
     rules = {value for module in modules for value in vars(module).values() if isinstance(value, Rule)}
     categories = list(_HEADINGS)
     return sorted(

@@ -1,0 +1,78 @@
+"""One plain fault in a small table, at its first and last rows too."""
+
+import openpyxl
+import pytest
+
+import audit
+from tests.formulas.examples import alarms
+
+COUNTIES = "Adams, Barnes, Benson, Cass, Dunn, Eddy"
+AGES = "0-4, 5-9, 10-14, 15-19, 20-24, 25+"
+FIGURES = "B2:B7 lists 40, 52, 61, 38, 47, 29; C2:C7 lists 0.9, 0.8, 0.7, 0.6, 0.5, 0.4"
+
+
+def table(labels):
+    return (
+        f"A1:D1 lists Group, People, Rate, Result; A2:A7 lists {labels}; {FIGURES}; "
+        "D2:D7 holds =B2*C2; A8 holds Total; D8 holds =SUM(D2:D7)"
+    )
+
+
+def found(example):
+    return [(each.range, each.expected) for each in alarms(example)]
+
+
+@pytest.mark.parametrize("labels", [COUNTIES, AGES])
+@pytest.mark.parametrize("row", [2, 4, 7])
+@pytest.mark.parametrize("fault", ["=B#", "=B#/C#", "=A#*C#", "=B#*B#", "=B#*C#+25", "95", "nothing"])
+def test_a_slip_is_found_in_any_row(labels, row, fault):
+    assert found(table(labels)) == []
+    example = f"{table(labels)}; D{row} holds {fault.replace('#', str(row))}"
+    assert found(example) == [(f"D{row}", f"=B{row}*C{row}")]
+
+
+@pytest.mark.parametrize(("labels", "wanted"), [(COUNTIES, [("D7", "=B7*C7")]), (AGES, [])])
+def test_only_an_open_age_group_may_have_a_term_of_its_own(labels, wanted):
+    assert found(f"{table(labels)}; D7 holds =B7*C7*C6") == wanted
+
+
+@pytest.mark.parametrize("labels", [COUNTIES, AGES])
+def test_a_whole_column_stuck_on_its_first_row(labels):
+    assert found(f"{table(labels)}; D2:D7 holds =$B$2*C2") == [("D2:D7", "=$B2*C2")]
+
+
+def test_a_lone_row_stuck_on_the_first_area():
+    areas = f"B1:G1 lists {COUNTIES}; In!B1:G1 lists {COUNTIES}; In!B2:G2 holds 5"
+    assert found(f"{areas}; B2:G2 holds =In!B2*0.3") == []
+    assert found(f"{areas}; B2:G2 holds =In!$B2*0.3") == [("B2:G2", "=In!B2*0.3")]
+
+
+@pytest.mark.parametrize(("change", "cell"), [("C4 holds nothing", "C4"), ("D2:D7 holds =B2*$F$1", "F1")])
+def test_a_missing_rate(change, cell):
+    assert [(each.rule, each.range) for each in alarms(f"{table(COUNTIES)}; {change}")] == [
+        ("reads-blank", cell)
+    ]
+
+
+def test_a_typed_total_ends_a_short_row_of_totals():
+    totals = "A1:C4 holds 5; A5:C5 holds =SUM(A1:A4)"
+    assert found(f"{totals}; C5 holds 90") == [("C5", "=SUM(C1:C4)")]
+    assert found(f"{totals}; C5 holds 5") == []
+
+
+def test_a_total_that_starts_one_county_late():
+    sound = f"{table(COUNTIES)}; B8 holds =SUM(B2:B7)"
+    assert found(f"{sound}; B8 holds =SUM(B3:B7); D8 holds nothing") == [("B8", "=SUM(B2:B7)")]
+
+
+def test_a_number_as_text_in_the_last_row():
+    assert found(f'{table(COUNTIES)}; B7 holds "29"') == [("B7", "29")]
+
+
+def test_an_error_is_found_in_a_file_that_stores_no_results(tmp_path):
+    book = openpyxl.Workbook()
+    for row, people in enumerate([40, 0, 50], 1):
+        book.active.append([3, people, f"=A{row}/B{row}"])
+    book.save(tmp_path / "script.xlsx")
+    findings = audit.run(tmp_path / "script.xlsx").findings
+    assert [(each.rule, each.severity, each.range) for each in findings] == [("error-value", "warning", "C2")]
