@@ -10,6 +10,8 @@ import pytest
 from typer.testing import CliRunner
 
 from audit.cli.app import app
+from audit.projection.synthetic import synthetic_inputs
+from audit.projection.workbook import write_workbook
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGE = (ROOT / "docs" / "versions.md").read_text(encoding="utf-8")
@@ -23,14 +25,23 @@ def sdc_audit(command):
     return result.exit_code
 
 
+def type_over(path, cell):
+    book = openpyxl.load_workbook(path)
+    book["2025 Pro"][cell] = 5
+    book.save(path)
+
+
 @pytest.fixture(scope="module")
 def approved(tmp_path_factory):
+    """A small projection with one known fault."""
     folder = tmp_path_factory.mktemp("approved")
-    shutil.copytree(ROOT / "workbooks" / "example", folder / "workbooks" / "example")
+    path = write_workbook(folder / WORKBOOK, synthetic_inputs(5, multipliers=(0.2,)))
+    type_over(path, "G30")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
         assert sdc_audit("accept $WORKBOOK --accepted accepted.toml") == 0
         assert sdc_audit("snapshot $WORKBOOK --out projection.snapshot.json") == 0
+    assert "G30" in (folder / "accepted.toml").read_text(encoding="utf-8")
     return folder
 
 
@@ -38,9 +49,7 @@ def approved(tmp_path_factory):
 def changed(request, approved, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(approved, tmp_path / "repository"))
     if request.param:
-        book = openpyxl.load_workbook(WORKBOOK)
-        book["2045 Pro"]["F9"] = 5
-        book.save(WORKBOOK)
+        type_over(WORKBOOK, "F9")
     return request.param
 
 

@@ -95,7 +95,7 @@ def test_range_cut_short_beside_an_inserted_row():
 def test_reference_that_did_not_follow_is_an_edit():
     other = {"T": {"A1": "=S!B3"}}
     found = edits(table(ROWS) | other, table([("Box", 7), *ROWS]) | other)
-    assert found[1:] == [("formula", "T!A1", "S!B3 left behind when its cell moved")]
+    assert found[1:] == [("formula", "T!A1", "in the formula, S!B3 left behind when its cell moved")]
 
 
 def test_swapped_labels_are_not_a_move():
@@ -236,3 +236,49 @@ def test_hidden_rows_and_manual_calculation_are_reported():
 def test_one_far_cell_costs_little():
     far = {"S": table(ROWS)["S"] | {"XFD1048576": 1}}
     assert edits(table(ROWS), far) == [("input", "S!XFD1048576", "1 entered in a blank cell")]
+
+
+def test_headings_that_changed_places_are_labels_unless_formulas_followed():
+    old = {
+        "A1": "Males",
+        "B1": "Ash",
+        "A2": "0-4",
+        "B2": 5,
+        "A4": "Females",
+        "B4": "Ash",
+        "A5": "0-4",
+        "B5": 7,
+    }
+    new = old | {"A1": "Females", "A4": "Males"}
+    assert [edit[:2] for edit in edits({"S": old}, {"S": new})] == [("label", "S!A1"), ("label", "S!A4")]
+    followed = edits({"S": old, "T": {"A1": "=S!A1"}}, {"S": new, "T": {"A1": "=S!A4"}})
+    assert {edit[0] for edit in followed} == {"structure"}
+
+
+@pytest.mark.parametrize(
+    ("new", "what"),
+    [
+        ("=A1*A2*0.5", "in the formula, +A3 taken out"),
+        ("=A1*A2*$D$1+A3", "in the formula, 0.5 changed to $D$1"),
+        ("=A3+A1*A2*0.5", "=A1*A2*0.5+A3 changed to =A3+A1*A2*0.5"),
+    ],
+)
+def test_a_formula_edit_names_the_terms_that_changed(new, what):
+    assert edits({"S": {"B1": "=A1*A2*0.5+A3"}}, {"S": {"B1": new}}) == [("formula", "S!B1", what)]
+
+
+def test_edit_in_a_long_table_that_was_sorted():
+    def long(rows):
+        return {
+            "S": {
+                f"{c}{n}": each for n, row in enumerate(rows, 1) for c, each in zip("ABCD", row, strict=True)
+            }
+        }
+
+    keys = [(f"Area {area}", sex, year) for area in range(30) for sex in "MF" for year in (2020, 2025)]
+    old = [(*key, 100 + n) for n, key in enumerate(keys)]
+    new = sorted([(*keys[0], 7), *old[1:]], key=lambda row: row[1:3])
+    assert [edit[:2] for edit in edits(long(old), long(new))] == [
+        ("structure", "S!1:120"),
+        ("input", "S!D61"),
+    ]

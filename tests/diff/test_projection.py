@@ -86,7 +86,7 @@ def files(tmp_path_factory):
     ("old", "new"),
     [
         slow("old", "new"),
-        ("old", "new script"),
+        slow("old", "new script"),
         slow("old", "new values"),
         slow("old values", "new"),
         ("old values", "new values"),
@@ -119,7 +119,7 @@ def test_the_same_figures_kept_another_way(files, old, new):
 
 
 @pytest.mark.parametrize("old", ["old", slow("snapshot")])
-@pytest.mark.parametrize("chosen", [[0, 1, 2, 3, 4], slow([0, 4, 1, 2, 3]), [0, 2, 3]])
+@pytest.mark.parametrize("chosen", [[0, 1, 2, 3, 4], slow([0, 4, 1, 2, 3]), slow([0, 2, 3])])
 def test_county_added_or_removed_is_one_edit(files, tmp_path, old, chosen):
     inputs = with_areas(FIVE, chosen)
     (edit,) = compare_versions(files[old], write_workbook(tmp_path / "new.xlsx", inputs)).edits
@@ -127,6 +127,7 @@ def test_county_added_or_removed_is_one_edit(files, tmp_path, old, chosen):
     assert edit.effect == pytest.approx(inputs.final_total() - OLD.final_total())
 
 
+@pytest.mark.slow
 def test_adjustment_in_a_copy_pasted_as_values(files, tmp_path):
     adjustments = np.broadcast_to(OLD.rates[0].adjustments, OLD.base_population.shape).copy()
     adjustments[2, 1, 4] -= 50
@@ -136,6 +137,7 @@ def test_adjustment_in_a_copy_pasted_as_values(files, tmp_path):
     assert edit.effect == pytest.approx(inputs.final_total() - OLD.final_total())
 
 
+@pytest.mark.slow
 def test_edits_among_reordered_counties(files, tmp_path):
     found = compare_versions(
         files["old"], write_workbook(tmp_path / "new.xlsx", with_areas(NEW, [3, 2, 0, 1]))
@@ -158,9 +160,11 @@ def test_command_writes_its_reports_and_sets_the_status(files, tmp_path):
     assert status == 1
     assert data["changes"][0].keys() >= {"kind", "sheet", "range", "old", "new", "effect"}
     assert sum(change["effect"] for change in data["changes"]) == pytest.approx(CHANGE)
+    assert data["changes"][1]["where"] == "migration multiplier, 2025-2030"
     assert "edit by edit" in (tmp_path / "diff.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_what_a_snapshot_cannot_see_is_a_rest(files, tmp_path):
     new = resaved(files["old"], tmp_path / "typed.xlsx", formulas=True, typed=["F5"])
     found = compare_versions(files["snapshot"], new)

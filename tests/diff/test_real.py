@@ -25,11 +25,38 @@ def compared(paths):
     return list_edits(alignment), changed_results(alignment, old, new, NOISE)
 
 
+def assert_covers_what_differs(paths, edits):
+    """Make the listed changes to the columns by hand. The cells that then differ must be the listed ones."""
+    old, new = (openpyxl.load_workbook(path).active for path in paths)
+
+    def columns(text):
+        ends = text.split()[-1].split(":") if text else []
+        return range(column_number(ends[0]), column_number(ends[-1]) + 1) if ends else ()
+
+    steps = [(columns(e.old), columns(e.new)) for e in edits if e.kind == "structure"]
+    stayed = ([n for n in range(1, 99) if not any(n in step[side] for step in steps)] for side in (0, 1))
+    goal = dict(zip(*stayed, strict=False)) | {a: b for step in steps for a, b in zip(*step, strict=False)}
+
+    def followed(entry):
+        if not str(entry).startswith("="):
+            return entry
+        return re.sub(
+            r"\b[A-Z]{1,2}(?=\$?\d)", lambda m: column_letters(goal.get(column_number(m[0]), 99)), entry
+        )
+
+    differing = {
+        (row, to)
+        for at, to in goal.items()
+        for row in range(1, 70)
+        if followed(old.cell(row, at).value) != new.cell(row, to).value
+    }
+    assert {now[1:] for e in edits if e.kind != "structure" for _, now in e.cells} == differing
+
+
 def places(edits, kind):
     return [edit.range or edit.old for edit in edits if edit.kind == kind]
 
 
-@pytest.mark.slow
 def test_three_edits_of_the_revised_reconstruction(shared):
     folder = shared / "sdc-2024" / "workbooks"
     found = compare_versions(folder / "base_as_documented.xlsx", folder / "base_revised.xlsx")
@@ -99,16 +126,16 @@ def test_cash_value_model_gained_a_sum_assured(shared):
         ("label", "saving_model!AJ21"),
         ("formula", "saving_model!AJ22:AJ1222"),
     ]
-    assert (edits[1].what, results) == ("8 changed to 9", [])
+    assert (edits[1].what, results) == ("in the formula, 8 changed to 9", [])
 
 
 def test_hunsinger_v1_to_v2_was_rebuilt_for_three_periods(shared):
-    edits, _ = compared(pair(shared, "demography/Hunsinger_CCRAdjustment"))
+    paths = pair(shared, "demography/Hunsinger_CCRAdjustment")
+    edits, _ = compared(paths)
     assert len(edits) <= 40
     assert [(edit.old, edit.new) for edit in edits if edit.range == "O15"] == [(0.06, 0.12)]
     assert any(edit.what.startswith("columns AS:AV") for edit in edits)
-    untouched = range(2, column_number("M"))
-    assert not any(now.column in untouched for edit in edits for _, now in edit.cells if now)
+    assert_covers_what_differs(paths, edits)
 
 
 def test_hunsinger_v2_to_v3_gained_a_period_and_new_populations(shared):
@@ -123,6 +150,7 @@ def test_hunsinger_v2_to_v3_gained_a_period_and_new_populations(shared):
     }
     assert {now[1:] for _, now in populations.cells} == differing
     assert len(edits) == 18
+    assert_covers_what_differs(paths, edits)
 
 
 def test_hunsinger_v3_to_v4_gained_an_option_and_lost_a_column(shared):

@@ -59,6 +59,7 @@ def test_deleted_row_takes_its_share_of_the_sum(compare):
     assert found.rest == 0
 
 
+@pytest.mark.slow
 def test_inserted_row_adds_to_the_sum(compare):
     new = {"A1": "Ash", "B1": 10, "A2": "Box", "B2": 7, "A3": "Elm", "B3": 20, "A4": "Fir", "B4": 30}
     found = compare(BASE, new | {"A5": "Total", "B5": "=SUM(B1:B4)*D1", "D1": 2}, watch=["B5"])
@@ -71,12 +72,14 @@ def test_rate_moved_out_of_a_formula_into_a_new_cell(compare):
     assert effects(found) == {"F2": 0, "B4": 60 * 0.25}
 
 
+@pytest.mark.slow
 def test_helper_column_deleted_and_written_into_its_formula(compare):
     old = {"A1": "Ash", "B1": 10, "C1": "Extra", "C2": ("=B1*3", 30), "D1": "All", "D2": ("=B1+C2", 40)}
     found = compare(old, {"A1": "Ash", "B1": 10, "C1": "All", "C2": "=B1+B1*4"}, watch=["C2"])
     assert effects(found) == {'column C ("Extra") deleted': 0, "C2": 10}
 
 
+@pytest.mark.slow
 def test_column_inserted_in_a_lookup_table_gets_the_change(compare):
     old = {"A1": "Ash", "B1": 10, "A2": "Elm", "B2": 20, "A4": '=VLOOKUP("Elm",A1:B2,2,FALSE)'}
     new = {
@@ -114,6 +117,7 @@ def test_result_that_cannot_be_recalculated_is_never_unchanged(compare):
     assert any("could not be recalculated" in item.why for item in found.not_checked)
 
 
+@pytest.mark.slow
 def test_total_that_became_an_error(compare):
     found = compare(BASE, BASE | {"B4": ("=SUM(B1:B3)/D2", "#DIV/0!")})
     assert found.results_changed
@@ -155,7 +159,7 @@ def test_each_watched_cell_gets_its_effects(compare):
 )
 def test_bad_watch(compare, cell, cause):
     with pytest.raises(InputError, match=cause):
-        compare(BASE, BASE, watch=[cell])
+        compare({"A1": "Ash"}, {"A1": "Ash"}, watch=[cell])
 
 
 def named_book(path, rate="=S!$A$1", factor=2):

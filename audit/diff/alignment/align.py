@@ -38,6 +38,9 @@ def align(old: Workbook, new: Workbook) -> Alignment:
             alignment = _simplest(alignment, pair)
     for pair in doubtful:
         alignment = _with_blocks(alignment, alignment.pairs[pair.old.name.casefold()])
+    for pair in list(alignment.pairs.values()):
+        if pair.rows.moved or pair.columns.moved:
+            alignment = _relabelled(alignment, pair)
     return alignment
 
 
@@ -110,7 +113,7 @@ def _stayed(old: Contents, new: Contents) -> bool:
 
 
 def _simplest(alignment: Alignment, found: SheetPair) -> Alignment:
-    """Two labels that changed places look like a move, and results that shifted like an insertion."""
+    """Entries that changed places look like a move, and results that shifted like an insertion."""
     least = _cost(alignment, found)
     if least == _steps(found) and not _dropped(found):
         return alignment
@@ -124,6 +127,15 @@ def _simplest(alignment: Alignment, found: SheetPair) -> Alignment:
         if cost + _dropped(reading) < least + _dropped(found) + reading.in_place:
             alignment, found, least = other, reading, cost
     return alignment
+
+
+def _relabelled(alignment: Alignment, moved: SheetPair) -> Alignment:
+    """Two heading rows that differ only in Males and Females did not move, unless formulas followed them."""
+    retyped = {at for at, _ in moved.old.constants.items() ^ moved.new.constants.items()}
+    if len(retyped) > _steps(moved):
+        return alignment
+    other = alignment.using(still := SheetPair(moved.old, moved.new))
+    return other if _tally(other, still)[1] <= _tally(alignment, moved)[1] + len(retyped) else alignment
 
 
 def _cost(alignment: Alignment, pair: SheetPair) -> int:

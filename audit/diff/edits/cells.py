@@ -65,7 +65,7 @@ def _what(follower: Follower, pair: SheetPair, group: Group) -> str:
         change = _rewritten(follower, pair, first)
         if size > 1:
             return f"{change or f'{old} changed to {new}'} in {size:,} formulas"
-        return f"{change} in the formula" if change else f"{old} changed to {new}"
+        return f"in the formula, {change}" if change else f"{old} changed to {new}"
     noun = "labels" if group.family == "label" else "values"
     if size == 1:
         return {
