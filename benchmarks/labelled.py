@@ -18,8 +18,6 @@ from audit.workbook.address import Box, Cell, parse_position
 from audit.workbook.load import load_workbook
 
 WIDEST = 200
-# The rules were developed on every other file by name, and on this near copy of one of those.
-TWIN = "financial_outlook_sta#A7DE5.xlsx"
 
 
 def covered(finding: Finding) -> set[Cell]:
@@ -45,11 +43,9 @@ def main(folder: Path) -> None:
         for label in csv.DictReader(file):
             kinds[label["workbook"]][Cell(label["sheet"], *parse_position(label["cell"]))] = label["kind"]
     totals: dict[str, Counter[str]] = defaultdict(Counter)
-    for index, path in enumerate(sorted(folder.glob("*.xlsx"), key=lambda each: each.name)):
+    for path in sorted(folder.glob("*.xlsx")):
         alarms = [each for each in check_formulas(load_workbook(path)).findings if each.severity != "note"]
-        half = "development" if index % 2 == 0 or path.name == TWIN else "held out"
-        for name in (half, "all"):
-            totals[name] += tally(alarms, kinds[path.name])
+        totals["all"] += tally(alarms, kinds[path.name])
         others = [each for each in alarms if each.rule != "loose-range"]
         totals["all, without loose-range"] += tally(others, kinds[path.name])
     for name, n in sorted(totals.items()):

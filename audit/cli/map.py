@@ -43,5 +43,6 @@ def map_(
             say(wrap(line, "  - "))
         say()
     say(f"Draft: {path}")
-    say(f'Check it, then: sdc-audit run "{workbook}" --mapping "{path}"')
+    verb = "Check" if projection.populations else "Complete"
+    say(f'{verb} it, then: sdc-audit run "{workbook}" --mapping "{path}"')
     say(f"Saved beside the workbook as {own_name}, it is used without --mapping.")

@@ -71,6 +71,7 @@ def run(
 ) -> None:
     """Audit workbooks: recalculate them, repeat the method, and compare with published figures."""
     from audit.pipeline.run import run as audit
+    from audit.results.findings import SEVERITIES
 
     with working("Auditing") as progress:
         report = audit(
@@ -97,7 +98,7 @@ def run(
         say(f"Error: {problem}", error=True)
     if report.unusable:
         raise typer.Exit(2)
-    raise typer.Exit(int(fail_on is not FailOn.never and report.fails(fail_on.value)))
+    raise typer.Exit(int(any(report.fails(severity) for severity in SEVERITIES if severity == fail_on)))
 
 
 def demo(

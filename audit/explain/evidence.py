@@ -19,8 +19,8 @@ Where = dict[str, list[str]]
 
 _FLOAT_NOISE = 1e-9
 _DEVIATIONS = 4
-_LIKENESS = 0.25
-"""Gaps without a cause are taken to lie within this share of each other, as those of near years do."""
+_LIKENESS = 0.08
+"""Gaps without a cause may lie within this share of each other, and so fit a constant loosely."""
 _BELL_WIDTH = math.sqrt(2 * math.pi)
 """A normal distribution is at its densest like an even one that is this many deviations wide."""
 
@@ -163,7 +163,8 @@ def chance(gaps: Gaps, candidate: Candidate, tries: float, *, smooth: bool = Tru
     sizes = np.sort(np.abs(gaps.gap[np.isfinite(candidate.predicted)]))[::-1]
     if candidate.fitted:
         # Fitting spends one gap, and spreads its miss over the others.
-        left, sizes = left * len(sizes) / (len(sizes) - 1), sizes[1:] * (_LIKENESS if smooth else 1)
+        share = _LIKENESS if left > gaps.resolution else 0.5
+        left, sizes = left * len(sizes) / (len(sizes) - 1), sizes[1:] * (share if smooth else 1)
     elif smooth:
         sizes[1:] = np.minimum(sizes[1:], gaps.scatter * _BELL_WIDTH)
     window = 2 * max(left, gaps.resolution)

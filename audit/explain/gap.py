@@ -1,5 +1,6 @@
 """The search for the simplest cause of a gap between totals and their detail."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain
@@ -88,26 +89,21 @@ def _scopes(gaps: Gaps) -> Iterator[Rows]:
 
 
 def _fitting(gaps: Gaps, groups: Groups) -> list[Explanation]:
-    """Once one cause beats chance, any that is both simpler and likelier is offered before it."""
-    fits = list(_fits(gaps, groups))
-    proven = [
-        at for at, (candidate, tries) in enumerate(fits) if chance(gaps, candidate, tries) <= MOST_CHANCE
-    ]
-    if not proven:
-        return []
-    bar = chance(gaps, *fits[proven[0]], smooth=False)
-    likelier = [fit for fit in fits[: proven[0]] if chance(gaps, *fit, smooth=False) < bar]
     offered: list[Candidate] = []
-    found = []
-    for candidate, tries in (*likelier, *(fits[at] for at in proven)):
-        if len(offered) < _MOST_OFFERED and not any(_adds_nothing(gaps, candidate, x) for x in offered):
-            offered.append(candidate)
-            narrowed = {dim: labels for dim, labels in gaps.labels().items() if dim not in candidate.where}
-            claim = f"for {phrase(narrowed)}, {candidate.claim}" if narrowed else candidate.claim
-            left, odds = residual(gaps, candidate), min(chance(gaps, candidate, tries), 1.0)
-            where = narrowed | candidate.where
-            found.append(Explanation(candidate.kind, where, left, _message(claim, gaps, left), odds))
-    return found
+    found, best_rival = [], math.inf
+    for candidate, tries in _fits(gaps, groups):
+        odds, plain_odds = chance(gaps, candidate, tries), chance(gaps, candidate, tries, smooth=False)
+        # A small member can pass for a constant. Where that is likelier, the gaps do not tell which it is.
+        outdone = candidate.fitted and best_rival < plain_odds
+        best_rival = best_rival if candidate.kind in ("factor", "offset") else min(best_rival, plain_odds)
+        if odds > MOST_CHANCE or outdone or any(_adds_nothing(gaps, candidate, x) for x in offered):
+            continue
+        offered.append(candidate)
+        narrowed = {dim: labels for dim, labels in gaps.labels().items() if dim not in candidate.where}
+        claim = f"for {phrase(narrowed)}, {candidate.claim}" if narrowed else candidate.claim
+        where, left = narrowed | candidate.where, residual(gaps, candidate)
+        found.append(Explanation(candidate.kind, where, left, _message(claim, gaps, left), odds))
+    return found[:_MOST_OFFERED]
 
 
 def _fits(gaps: Gaps, groups: Groups) -> Iterator[tuple[Candidate, float]]:
@@ -142,6 +138,8 @@ def _adds_nothing(gaps: Gaps, candidate: Candidate, simpler: Candidate) -> bool:
 
 
 def _message(claim: str, gaps: Gaps, left: float) -> str:
-    fit = "exactly" if left < gaps.resolution / 100 or left < 1e-9 else f"to within {number(left)}"
+    fit = "within rounding" if left < 1 else f"to within {number(round(left, 1))}"
+    if left < max(gaps.resolution / 100, 1e-9):
+        fit = "exactly"
     totals = {1: "the total", 2: "both totals"}.get(len(gaps.gap), f"all {len(gaps.gap):,} totals")
     return f"{claim[0].upper()}{claim[1:]}. That accounts for {totals} {fit}."

@@ -67,11 +67,11 @@ def fitted_constants(gaps: Gaps) -> Iterator[Family]:
     """The totals are the sums times a constant, or plus one."""
     if len(gaps.gap) < 2:
         return
-    offset = float(np.median(gaps.gap))
+    offset = float(gaps.gap.min() + gaps.gap.max()) / 2
     claim = f"the totals are the sums {'plus' if offset > 0 else 'less'} a constant {number(abs(offset))}"
     fitted = [Candidate("offset", {}, f"{claim} (fitted)", np.full_like(gaps.gap, offset), fitted=True)]
     if gaps.sums.any():
-        factor = _factor(gaps, float(gaps.totals @ gaps.sums / (gaps.sums @ gaps.sums)))
+        factor = _factor(gaps, _fitted_factor(gaps))
         fitted.append(replace(factor, claim=f"{factor.claim} (fitted)", fitted=True))
     yield Family(1, fitted)
 
@@ -119,6 +119,15 @@ def _taking(gaps: Gaps, axis: int, sources: dict[int, int]) -> Array:
 def _factor(gaps: Gaps, factor: float) -> Candidate:
     claim = f"the totals are the sums times {factor:.6g}"
     return Candidate("factor", {}, claim, gaps.sums * (factor - 1), slack=max(abs(factor), 1))
+
+
+def _fitted_factor(gaps: Gaps) -> float:
+    """By least squares, but among the factors that fit every total, if there are any."""
+    used = gaps.sums != 0
+    ratios, leeway = gaps.totals[used] / gaps.sums[used], 0.999 * gaps.allowance / np.abs(gaps.sums[used])
+    least, most = (ratios - leeway).max(), (ratios + leeway).min()
+    factor = float(gaps.totals @ gaps.sums / (gaps.sums @ gaps.sums))
+    return float(np.clip(factor, least, most)) if least <= most else factor
 
 
 def _comparable(predicted: Array, gap: Array) -> Array:

@@ -187,6 +187,7 @@ def _about_method(fitted: Mapping[str, Any], multipliers: Mapping[str, float]) -
         )
     if left := [key for key in ("male_share", "mothers", "fertility") if key not in fitted]:
         doubts.append(
-            f"The figures did not show {listing(left)}, so defaults stand. Set them under [method]."
+            f"The figures did not show {listing(left)}, so defaults stand. Set them under [method], "
+            "and check that the right tables were taken for survival and fertility."
         )
     return doubts

@@ -63,7 +63,8 @@ class Terms:
         if (found := self.locate(cell)) is None or AREA not in found[0].table.dims:
             return None
         table, index = found[0].table, found[1]
-        return table.axes[AREA][index[0]] if np.ptp(table.values[:, *index[1:]]) else None
+        in_every_area = np.moveaxis(table.values, 0, -1)[index[1:]]
+        return table.axes[AREA][index[0]] if np.ptp(in_every_area) else None
 
     def words(self, figures: Block | Table, mask: NDArray[np.bool_], *, wholes: bool = True) -> str:
         """The labels that `mask` touches: `men 85+, all 53 counties`. Without `wholes`, no `all ...`."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from audit.errors import InputError
 from audit.pipeline.batch import Audited
-from audit.results.exhibits import Grid, Section
+from audit.results.exhibits import Entry, Grid, Section
 from audit.results.findings import SEVERITIES, NotChecked, Outcome
 from audit.results.report import FormulaCounts, Report
 from audit.words import count
@@ -86,7 +86,7 @@ def _by_file(audited: Sequence[Audited]) -> Section:
         "Stale",
         "Unverified",
     ]
-    rows = [
+    rows: list[list[Entry]] = [
         [
             each.path.name,
             each.projection.mapping.name if each.projection else "none",

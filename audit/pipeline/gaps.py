@@ -12,7 +12,7 @@ from audit.explain.evidence import Gaps
 from audit.explain.gap import Explanation, explain
 from audit.explain.subtotals import find_subtotals, without
 from audit.files import StrPath, write_text
-from audit.results.exhibits import Grid, Section
+from audit.results.exhibits import Entry, Grid, Section
 from audit.tables.align import place_of, under_areas, without_groupings
 from audit.tables.read import read_table
 from audit.tables.table import AGE, AREA, SEX, TOTAL, VALUE, Table
@@ -37,7 +37,7 @@ class ExplainedGap:
         from audit.report.data import to_json
 
         page, data = Path(out, "explain.html"), Path(out, "explain.json")
-        rows = [
+        rows: list[list[Entry]] = [
             [e.kind.replace("_", " "), e.message, e.residual, f"{e.chance:.1g}"] for e in self.explanations
         ]
         causes = Grid(

@@ -1,6 +1,7 @@
 """The checks of formulas know no demography, and replication reads no formula. Each informs the other."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from audit.checks.formulas.departures import GAP_IN_BLOCK, TYPED_OVER
@@ -8,7 +9,9 @@ from audit.checks.formulas.siblings import UNLIKE_SIBLINGS
 from audit.checks.replication.end_to_end import Replication
 from audit.mapping.mapped import Block, MappedProjection
 from audit.mapping.terms import Terms
+from audit.pipeline.merge import joined
 from audit.results.findings import Finding
+from audit.tables.table import SEX
 from audit.workbook.address import Cell
 from audit.workbook.formula import Formula
 from audit.workbook.model import Sheet, Workbook
@@ -20,7 +23,7 @@ def in_context(findings: Sequence[Finding], book: Workbook, projection: MappedPr
     """Each finding in the analyst's terms and with its formula, less those on inputs set by hand."""
     terms, result = Terms(projection), []
     base = projection.populations.get(projection.periods[0].start) if projection.periods else None
-    for finding in findings:
+    for finding in _sexes_together(findings, terms):
         sheet = book.sheets.get(finding.sheet or "")
         if sheet is None or not finding.cells or finding.workbook not in (None, book.name):
             result.append(finding)
@@ -41,6 +44,19 @@ def without_refuted(findings: Sequence[Finding], replication: Replication | None
         or replication is None
         or not all(replication.follows_method(Cell(f.sheet, *position)) for position in f.cells)
     ]
+
+
+def _sexes_together(findings: Sequence[Finding], terms: Terms) -> Iterator[Finding]:
+    """The same odd formulas in the table of males and in that of females are one finding."""
+    groups: dict[object, list[Finding]] = defaultdict(list)
+    for index, f in enumerate(findings):
+        is_line = f.category == "formula" and f.severity != "note" and len(f.cells) > 2 and f.effect is None
+        ends = [terms.locate(Cell(f.sheet or "", *end(f.cells))) for end in (min, max)] if is_line else []
+        places = tuple((end[0], end[1][:-2], end[1][-1]) for end in ends if end and SEX in end[0].table.dims)
+        groups[(f.rule, len(f.cells), places) if len(places) == 2 else index].append(f)
+    for first, *others in groups.values():
+        also = "".join(f" The same is so in {other.range}." for other in others)
+        yield joined([replace(first, message=first.message + also), *others])
 
 
 def _on_inputs(finding: Finding, sheet: Sheet, terms: Terms, base: Block | None) -> Finding | None:

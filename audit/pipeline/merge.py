@@ -22,10 +22,10 @@ def merge_findings(findings: Sequence[Finding]) -> list[Finding]:
     for marked in on_sheet.values():
         for index in (index for index in marked if findings[index].category != "formula"):
             for twin in _twins(index, marked, findings):
-                joined = sorted({*groups[index], *groups[twin]})
-                for member in joined:
-                    groups[member] = joined
-    return [_joined([findings[i] for i in group]) for index, group in enumerate(groups) if group[0] == index]
+                members = sorted({*groups[index], *groups[twin]})
+                for member in members:
+                    groups[member] = members
+    return [joined([findings[i] for i in group]) for index, group in enumerate(groups) if group[0] == index]
 
 
 def without_echoes(
@@ -75,7 +75,8 @@ def _precedence(finding: Finding) -> tuple[int, int]:
     return 1 if finding.category == "formula" else 3, -size
 
 
-def _joined(group: Sequence[Finding]) -> Finding:
+def joined(group: Sequence[Finding]) -> Finding:
+    """Findings that have one cause, as one."""
     if len(group) == 1:
         return group[0]
     lead, *others = sorted(group, key=_precedence)
@@ -90,6 +91,7 @@ def _joined(group: Sequence[Finding]) -> Finding:
     # The effects of parts need not add up, so theirs is found afresh from the repairs.
     in_parts = sum(finding.category == "replication" for finding in group) > 1
     afresh = in_parts and repairs and not any(finding.cells_elsewhere for finding in group)
+    rules = dict.fromkeys(rule for finding in group for rule in (finding.rule, *finding.also_seen_by))
     return replace(
         lead,
         severity=min((finding.severity for finding in group), key=SEVERITIES.index),
@@ -101,5 +103,5 @@ def _joined(group: Sequence[Finding]) -> Finding:
         expected=shown.expected,
         repairs=repairs,
         repairs_elsewhere={sheet: own for each in here for sheet, own in each.repairs_elsewhere.items()},
-        also_seen_by=tuple(dict.fromkeys(other.rule for other in others if other.rule != lead.rule)),
+        also_seen_by=tuple(rule for rule in rules if rule != lead.rule),
     )

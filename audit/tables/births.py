@@ -15,7 +15,9 @@ from audit.tables.table import AGE, AREA, PERIOD, TOTAL, VALUE, YEAR, Table
 
 _WOMEN = ("women", "females", "female_population", "female_pop", "population", "pop")
 _UNKNOWN_AGE = re.compile(r"(?i)unknown|not stated|unk\.?|n/?s")
-_MOTHERS_AGE = re.compile(r"(?i)(mother'?s?|maternal)[ _]age([ _]group)?|age([ _]group)?[ _]of[ _]mother")
+_MOTHERS_AGE = re.compile(
+    r"(?i)(mother'?s?|maternal)[ _]age([ _]group)?|age([ _]group)?[ _]of[ _]mother( \d+)?"
+)
 _BELOW = re.compile(r"(?:<|\u2264|<=) ?\d+")
 _MOST_CHILDREN = 9
 

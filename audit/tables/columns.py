@@ -21,7 +21,7 @@ _COUNTS = re.compile(
     r"(^|_)(pop|population|people|persons|residents|count|births|deaths|women|migrants)(_|$)"
 )
 _MEASURES = re.compile(r"(?i)^.x$|[_%]|\b(rates?|ratio|share|percent|per|estimate|projection|change)\b")
-_DERIVED = re.compile(r"%|percent|pct|share|change|diff|growth|ratio|rank", re.IGNORECASE)
+_DERIVED = re.compile(r"%|percent|pct|share|change|diff|growth|ratio|rank|estimates base", re.IGNORECASE)
 
 
 def heading_key(heading: str) -> str:
@@ -56,7 +56,7 @@ def names_ages(heading: str) -> bool:
 
 
 def is_derived(heading: str) -> bool:
-    """`Change since 2020`, `% of state`."""
+    """`Change since 2020`, `% of state`, or the Census Bureau's `Estimates Base` beside its estimates."""
     return bool(_DERIVED.search(heading))
 
 

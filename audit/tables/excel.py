@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from datetime import datetime
+from math import prod
 from pathlib import Path
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError
@@ -15,9 +16,11 @@ from audit.errors import InputError
 
 MOST_BYTES = 500_000_000
 MOST_CELLS = 20_000_000
-"""In the rectangle from A1 to a sheet's last cell, all of which the reader lays out in memory."""
+"""In the rectangles from A1 to each sheet's last cell, all of which the reader lays out in memory."""
 
-_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)(?<!/)>(.*?)</c>', re.DOTALL)
+_CELL = re.compile(rb'<(?:\w+:)?c(?=[^>]*?\sr="([A-Z]+)(\d+)")(\s[^>]*)(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL)
+_FORMULA = re.compile(rb"\s*<(?:\w+:)?f\b")
+_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, KeyError)
 _UNSAVED = "=formula with no saved result"
 
 Cells = list[list[str | float]]
@@ -28,16 +31,18 @@ def read_sheets(path: Path, data: bytes) -> dict[str, Cells]:
     try:
         faults = {name: dict(_faults(xml, name, path)) for name, xml in _sheet_xml(data, path)}
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = {
-            name: [
-                list(map(_plain, row))
-                for row in book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            ]
-            for name in book.sheet_names
-        }
+        sheets, cells = {}, 0
+        for sheet in map(book.get_sheet_by_name, book.sheet_names):
+            cells += prod(last + 1 for last in sheet.end or (0, 0))
+            if cells > MOST_CELLS:
+                raise InputError(f"its sheets span over {MOST_CELLS:,} cells, too many for tables", path)
+            sheets[sheet.name] = [list(map(_plain, row)) for row in sheet.to_python(skip_empty_area=False)]
     except PasswordError:
         raise InputError("the workbook is password-protected; save a copy without it", path) from None
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, KeyError) as error:
+    except BaseException as error:
+        # A panic in calamine's Rust is no Exception, and its class cannot be imported.
+        if not isinstance(error, _DAMAGE) and type(error).__name__ != "PanicException":
+            raise
         raise InputError(f"the workbook is damaged or cut off ({error})", path) from None
     for name, rows in sheets.items():
         for (row, column), text in faults.get(name, {}).items():
@@ -70,7 +75,7 @@ def _sheet_xml(data: bytes, path: Path) -> Iterator[tuple[str, bytes]]:
 
 
 def _tags(xml: bytes, name: str) -> list[dict[str, str]]:
-    tags = re.findall(rf"<{name} ([^>]*)>", xml.decode(errors="replace"))
+    tags = re.findall(rf"<(?:\w+:)?{name} ([^>]*)>", xml.decode(errors="replace"))
     return [{key: html.unescape(text) for key, text in re.findall(r'(\w+)="([^"]*)"', tag)} for tag in tags]
 
 
@@ -87,7 +92,7 @@ def _faults(xml: bytes, sheet: str, path: Path) -> Iterator[tuple[tuple[int, int
                 "delete stray cells outside the table"
             )
             raise InputError(cause, path, f"sheet '{sheet}'")
-        if b't="e"' in kind or content.startswith(b"<f"):
-            stored = re.search(rb"<v>([^<]+)", content)
+        if b't="e"' in kind or _FORMULA.match(content):
+            stored = re.search(rb"<(?:\w+:)?v>([^<]+)", content)
             if b't="e"' in kind or not (stored or b't="str"' in kind):
                 yield (row, column), stored[1].decode(errors="replace") if stored else _UNSAVED

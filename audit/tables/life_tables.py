@@ -93,7 +93,8 @@ def _telling(heading: str) -> bool:
 
 def _columns(rows: Rows) -> dict[str, int]:
     columns: dict[str, int] = {}
-    letters = [match[1] if (match := _SYMBOL.fullmatch(heading)) else None for heading in rows.header]
+    symbols = [re.sub(r".* (?=\w\(x)", "", heading) for heading in rows.header]
+    letters = [match[1] if (match := _SYMBOL.fullmatch(symbol)) else None for symbol in symbols]
     for at, (heading, letter) in enumerate(zip(rows.header, letters, strict=True)):
         name = next((name for name, words in _WORDS.items() if re.search(words, heading.casefold())), None)
         if letter in ("l", "L") and not {"l", "L"} <= set(letters):

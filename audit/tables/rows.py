@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from pathlib import Path
 
 from audit.errors import InputError
@@ -196,7 +196,13 @@ def _with_upper_headings(upper: Sequence[str], lower: Sequence[str]) -> tuple[st
     """Two rows of headings as one: `Male` over `2020`, `2025` gives `Male 2020`, `Male 2025`."""
     spans = [at for at, cell in enumerate(upper) if cell and not dimension_of(cell)]
     if len(spans) < 2 or not all(labels_in(upper[at]) for at in spans):
-        return None
+        # Headings that are merged down over both rows are blank in the lower one.
+        merged_down = spans and dimension_of(upper[0]) and not lower[0]
+        return (
+            tuple(cell or own for own, cell in zip_longest(upper, lower, fillvalue=""))
+            if merged_down
+            else None
+        )
     joined, above = [], ""
     for at, cell in enumerate(lower):
         own = upper[at] if at < len(upper) else ""

@@ -64,6 +64,13 @@ def test_no_gap_needs_no_bridge(replication):
     assert published_with(replication, None, None) == []
 
 
+def test_totals_summed_from_rounded_cells_need_no_bridge(replication):
+    detail = by_year(replication.populations)
+    totals = replace(detail, values=detail.values.round()).sum("area", "sex", "age_group")
+    publication = Publication.from_tables("synthetic", [replace(totals, rounding=0.5)])
+    assert check_bridge(replication, publication).sections == []
+
+
 def test_the_steps_join_the_two_totals_in_every_year():
     report = audit.demo()
     bridge = rows_of(report.sections, "The bridge in each year")

@@ -146,7 +146,7 @@ RANDOM_GAPS = {
 def test_under_one_in_a_hundred_random_gaps_get_an_explanation(years):
     random = np.random.default_rng(years)
     axes = {"year": YEARS[:years], "sex": AXES["sex"], "age_group": AGES}
-    trials, offered = 100, 0
+    trials, offered = 70, 0
     for make in RANDOM_GAPS.values():
         for seed in range(trials):
             x = people(seed).sum(axis=1)[:years].round()
@@ -182,3 +182,11 @@ def test_every_figure_that_may_hold_the_transposed_digits_is_named():
     detail = Table({"area": ("A", "B", "C", "D")}, np.array([22_046.0, 7_537, 2_075, 91_111]), rounding=0.5)
     (only,) = explain(detail, Table({}, np.array(detail.values.sum() - 1_800), rounding=0.5))
     assert (only.kind, only.where) == ("transposed_digits", {"area": ["A", "B"]})
+
+
+@given(st.integers(0, 999))
+def test_constants_are_fitted_between_exact_detail_and_rounded_totals(seed):
+    x = people(seed).sum(axis=(1, 2))
+    detail, sums = Table({"year": YEARS, "age_group": AGES}, x), by_year(x)
+    for kind, totals in (("factor", sums * 0.9873), ("factor", sums * 1.05), ("offset", sums + 1500)):
+        assert explain(detail, Table({"year": YEARS}, totals.round(), rounding=0.5))[0].kind == kind

@@ -64,7 +64,7 @@ def test_many_gaps_are_one_warning_with_the_misses_listed(publish):
     assert "The replicated figures do agree" in finding.message
     exhibits = [exhibit for section in outcome.sections for exhibit in section.exhibits]
     heat_map = next(exhibit for exhibit in exhibits if isinstance(exhibit, HeatMap))
-    assert heat_map.values[1] == pytest.approx([0, 250, 310, 333, 470], abs=0.5)
+    assert heat_map.values[0] == pytest.approx([0, 250, 310, 333, 470], abs=0.5)
     pyramid = next(exhibit for exhibit in exhibits if isinstance(exhibit, Pyramid))
     assert pyramid.series["Stored"][0][4] - pyramid.series["Published"][0][4] == pytest.approx(250, abs=0.5)
     total = next(exhibit for exhibit in exhibits if exhibit.title == "Total population")

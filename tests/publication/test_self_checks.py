@@ -179,3 +179,17 @@ def test_figures_in_the_text(report, text, verdict):
         (finding,) = outcome.findings
         assert verdict in finding.message
         assert finding.source.startswith("report.pdf, page 3")
+
+
+def test_a_total_summed_from_rounded_counties_may_differ_from_one_rounded_once(check):
+    # Each of twelve counties may have lost 0.4 of a person to rounding, which is 5 in all.
+    counties = [[f"{letter} County", 1001 * k, 1103 * k] for k, letter in enumerate("ABCDEFGHIJKL", 1)]
+    state = [1001 * 78, 1103 * 78]
+    tables = {"counties": [["County", 2020, 2025], *counties, ["Total", *state]]}
+    for gap, findings in ((5, 0), (50, 1)):
+        sexes = [
+            ["Sex", 2020, 2025],
+            ["Male", 40_001, 43_001],
+            ["Female", state[0] - 39_996, state[1] - 43_001 + gap],
+        ]
+        assert len(check(tables | {"ages": sexes}, None).findings) == findings

@@ -224,3 +224,35 @@ def test_one_slip_with_another_value_in_each_period_is_one_finding():
     (finding,) = alarms(office.mapped())
     assert "it differs by period" in finding.message
     assert finding.effect == pytest.approx(office.effect("all", "natural_growth"))
+
+
+def test_a_typed_row_is_one_finding():
+    typed = put((ALL, MALE, 6), lambda f: np.rint(1.1 * f.natural_growth[:, MALE, 6]) + 7)
+    office = Office(faults={(1, "population"): typed})
+    (finding,) = alarms(office.mapped())
+    assert (finding.range, "typed in" in finding.message) == ("E9:P9", True)
+    assert finding.effect == pytest.approx(office.effect(1, "population"))
+
+
+def test_a_term_left_out_is_one_finding_though_it_shows_in_scattered_cells():
+    by_hand = put(([1, 5, 9], [0, 1, 0], [4, 5, 12]), [-11.0, 7.0, 23.0])
+    without = put(ALL, lambda f: f.natural_growth + f.migration)
+    office = Office(faults={(1, "adjustments"): by_hand, (1, "population"): without})
+    (finding,) = alarms(office.mapped())
+    assert "leaves out the adjustments" in finding.message
+    assert finding.effect == pytest.approx(office.effect(1, "population"))
+
+
+@pytest.mark.parametrize(
+    ("cells", "cell_range"), [((ALL, MALE, 4), "E7:P7"), ((2,), "G3:G43"), ((ALL, FEMALE), "E26:P43")]
+)
+def test_percentages_in_a_row_column_or_table_include_its_small_rates(cells, cell_range):
+    office = Office(faults={(None, "migration_rate"): times(cells, 100)})
+    (finding,) = alarms(office.mapped())
+    assert (finding.rule, finding.range) == ("rate-in-wrong-unit", cell_range)
+    assert finding.effect == pytest.approx(office.total() - Office().total())
+
+
+def test_five_year_rates_times_five_are_not_also_called_implausible():
+    (finding,) = alarms(Office(years_of_fertility=5).mapped())
+    assert "used as annual rates" in finding.message

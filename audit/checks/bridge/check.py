@@ -6,14 +6,16 @@ import numpy as np
 
 from audit.checks.bridge.ahead import AGE_PARTS, Ahead, periods_ahead
 from audit.checks.bridge.causes import Bridge, build_bridge
+from audit.checks.comparison.gaps import Gaps
 from audit.checks.comparison.sides import Level, align, at_level, by_year
+from audit.checks.comparison.wording import people
 from audit.checks.replication.end_to_end import Replication
 from audit.mapping.mapped import MappedProjection
 from audit.results.exhibits import Entry, Exhibit, Grid, HeatMap, Section, Waterfall
 from audit.results.findings import NotChecked, Outcome
 from audit.tables.publication import Publication
 from audit.tables.table import AGE, AREA, SEX, YEAR, Table
-from audit.words import count, number
+from audit.words import count
 
 _MOST_AREAS = 10
 _LEAST_MIGRATION = 0.05
@@ -22,15 +24,14 @@ _LEAST_MIGRATION = 0.05
 
 def check_bridge(replication: Replication, publication: Publication) -> Outcome:
     projection, ours = replication.projection, by_year(replication.populations)
-    levels = {} if ours is None else align(publication, projection, ours).levels
-    if () not in levels:
+    if ours is None or () not in (aligned := align(publication, projection, ours)).levels:
         return Outcome()
-    whole = levels[()]
+    levels, whole = aligned.levels, aligned.levels[()]
     published = {
         int(year): float(x) for year, x in zip(whole.axes[YEAR], whole.values, strict=True) if x == x
     }
     bridge = build_bridge(replication, published)
-    allowance = max(whole.rounding, 0.5)
+    allowance = max(Gaps.at((), ours, aligned, projection.regions).allowance, 0.5)
     if bridge is None or np.abs(bridge.published - bridge.replicated).max() <= allowance:
         return Outcome()
     unexplained = np.abs(bridge.steps[-1][1]).max() > allowance
@@ -49,9 +50,9 @@ def _bridge_section(bridge: Bridge, projection: MappedProjection, levels: Mappin
     lines = [("Replicated", bridge.replicated), *bridge.steps, ("Published", bridge.published)]
     start, *steps, end = ((name, float(amounts[-1])) for name, amounts in lines)
     lead = (
-        f"In {year} the published total is {number(gap[-1], signed=True)} from the replicated one. Known "
-        f"causes account for {number(gap[-1] - rest[-1], signed=True)}, and "
-        f"{number(rest[-1], signed=True)} is unexplained. "
+        f"In {year} the published total less the replicated one is {people(gap[-1], signed=True)}. "
+        f"Departures from the method account for {people(gap[-1] - rest[-1], signed=True)}, which leaves "
+        f"{people(rest[-1], signed=True)}. "
         "A fault in an input is already in the replicated total."
     )
     note = "Causes are added in this order, so each includes its interaction with those above it."
@@ -71,6 +72,7 @@ def _where_the_rest_sits(
     bridge: Bridge, projection: MappedProjection, levels: Mapping[Level, Table]
 ) -> Iterator[Exhibit]:
     ours, years = by_year(bridge.explained), [str(year) for year in bridge.years]
+    note = "Published less projected, as in the bridge."
     for level, word in (((AREA,), projection.mapping.areas.word), ((SEX,), "sex"), ((AGE,), "age group")):
         if ours is None or level not in levels:
             continue
@@ -81,7 +83,7 @@ def _where_the_rest_sits(
             largest = np.argsort(-np.nan_to_num(np.abs(rest)).max(axis=1))[:_MOST_AREAS]
             rest = np.vstack([rest[largest], np.delete(rest, largest, axis=0).sum(axis=0)])
             labels = [*(labels[at] for at in largest), count(len(labels) - _MOST_AREAS, "other")]
-        yield HeatMap(f"The unexplained rest by {word}", labels, years, rest.tolist())
+        yield HeatMap(f"The unexplained rest by {word}", labels, years, rest.tolist(), note=note)
 
 
 def _ahead_section(periods: Sequence[Ahead], replication: Replication) -> Section:

@@ -49,11 +49,11 @@ def sections(
 def _heat_map(gaps: Gaps, word: str) -> HeatMap:
     sizes = np.nan_to_num(np.abs(gaps.gap)).max(axis=1)
     known = np.isfinite(gaps.gap)
-    rows = [at for at in np.sort(np.argsort(-sizes, kind="stable")[:_MOST_SHADED]) if known[at].any()]
+    rows = [at for at in np.argsort(-sizes, kind="stable")[:_MOST_SHADED] if known[at].any()]
     cells = np.ix_(rows, np.flatnonzero(known.any(axis=0)))
     gap = np.where(gaps.off | ~known, gaps.gap, 0.0)[cells]
     printed = gaps.published.values[cells]
-    note = "The projection less the publication; a gap within rounding shows as 0."
+    note = "Projected less published, the largest first, shaded by share. A gap within rounding shows as 0."
     if len(sizes) > _MOST_SHADED:
         note += f" Only the {_MOST_SHADED} with the largest gaps are shown."
     return HeatMap(

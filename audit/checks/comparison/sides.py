@@ -90,8 +90,8 @@ def align(publication: Publication, projection: MappedProjection, ours: Table) -
     ):
         if areas:
             what = f"The {whose} figures for {count(len(areas), spec.word)}: {listing(areas)}"
-            hint = "If the name is only spelled differently, add it under [areas.aliases] in the mapping."
-            published.not_checked.append(NotChecked(what, f"{why}. {hint}"))
+            hint = " If the name is only spelled differently, add it under [areas.aliases] in the mapping."
+            published.not_checked.append(NotChecked(what, f"{why}.{hint if foreign and unprinted else ''}"))
 
     whole, by_area, why_not = publication.population(), publication.population(AREA), ""
     if whole is None and by_area is not None and not unprinted:

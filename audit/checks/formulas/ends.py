@@ -16,9 +16,9 @@ def _ends_a_run(setting: Setting) -> bool:
 
 def _is_ordinary(setting: Setting) -> bool:
     """One more of the same list: no seed of a chain, base year, total, or youngest or open age group."""
-    if setting.may_be_the_base or setting.is_labelled_total:
+    if not setting.has_a_sound_twin and (setting.must_differ or setting.is_an_age):
         return False
-    return setting.has_a_sound_twin or not (setting.must_differ or setting.is_an_age)
+    return not (setting.may_be_the_base or setting.is_labelled_total)
 
 
 def gap_at_end(setting: Setting) -> Verdict:
@@ -102,13 +102,13 @@ def _is_a_slip(setting: Setting, found: Formula, how: Difference) -> bool:
         return not setting.must_differ or setting.is_an_age
     if how.refs and not survey.fits(sheet, found, setting.first):
         return survey.fits(sheet, setting.suspect.expected, setting.first)
-    if setting.steps or setting.is_labelled_total:
+    if setting.steps:
         return False
     if how.change is Change.TERM_LOST:
-        return setting.leaves_an_input_unread
-    if how.change is Change.SIGN:
-        return True
-    return len(how.refs) == 1 and _is_off_by_one(setting, *how.refs[0])
+        slipped = setting.leaves_an_input_unread
+    else:
+        slipped = how.change is Change.SIGN or (len(how.refs) == 1 and _is_off_by_one(setting, *how.refs[0]))
+    return slipped and not setting.is_labelled_total
 
 
 def _is_off_by_one(setting: Setting, found: Ref, expected: Ref) -> bool:

@@ -6,6 +6,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator
 from enum import Enum
+from functools import lru_cache
 from itertools import chain, pairwise
 from operator import attrgetter
 from typing import NamedTuple
@@ -146,6 +147,7 @@ def swept(ref: Ref, box: Box) -> Box:
     return Box(*map(min, first[:2], last[:2]), *map(max, first[2:], last[2:]))
 
 
+@lru_cache(maxsize=65_536)
 def _typed(value: Value) -> Typed:
     if not isinstance(value, str):
         return Typed.TEXT

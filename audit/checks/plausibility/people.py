@@ -1,5 +1,6 @@
 """Findings on the populations: signs, sex ratios, the balance and the launch."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +17,7 @@ from audit.explain.inference.patches import Mask, patches
 from audit.results.findings import Finding, NotChecked, Outcome, Rule
 from audit.tables.table import AREA
 from audit.words import count, listing, number
+from audit.workbook.address import Box
 
 _MOST_PATCHES = 6
 _NOISE = 1e-6
@@ -58,7 +60,7 @@ class _People:
             change = np.abs(self.years[year].values - survive(start, np.ones(1), start[..., 0]))
             shares.append(_by_area(np.nan_to_num(change) * self.reported(year)) / np.abs(_by_area(start)))
         nothing = _by_area(np.zeros_like(next(iter(self.years.values())).values))
-        return np.asarray(sum(shares, nothing) > _MUCH)
+        return np.asarray(np.nansum([nothing, *shares], axis=0) > _MUCH)
 
     def finding(self, rule: Rule, message: str, year: int, cells: Mask, size: float) -> Finding:
         projection = self.replication.projection
@@ -110,6 +112,35 @@ def _sex_ratios(people: _People) -> Iterator[Finding]:
                 f"Males per 100 females are outside the limits of {low:g} to {high:g} in {year}: {shown}."
             )
             yield people.finding(rules.SEX_RATIO, message, year, areas, float(areas.sum()))
+
+
+def _copied_areas(people: _People) -> Iterator[Finding]:
+    """A book of results has no steps that would show a link to the wrong area."""
+    projection = people.replication.projection
+    pairs: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for year, laid in people.years.items() if projection.mapping.purpose == "results" else ():
+        first: dict[bytes, int] = {}
+        for area in np.flatnonzero(_by_area(laid.values) > 0).tolist():
+            if (twin := first.setdefault(laid.values[area].tobytes(), area)) != area:
+                pairs[twin, area].append(year)
+    for pair, years in pairs.items():
+        both = np.isin(np.arange(len(projection.axes[AREA])), pair).reshape(
+            -1, *[1] * (len(projection.axes) - 1)
+        )
+        names, times = (
+            listing([projection.axes[AREA][at] for at in pair]),
+            listing(list(map(str, years)), most=8),
+        )
+        place = location(projection, *((people.years[year], both) for year in years))
+        if sheet := place.get("sheet"):
+            place["cells"] |= place["cells_elsewhere"].pop(sheet, frozenset())
+            place["range"] = str(Box.around(place["cells"]))
+        yield rules.COPIED_AREA.finding(
+            f"{names} have the same population at every age in {times}, so one holds the other's figures.",
+            key=names,
+            where=joined("population", names, times),
+            **place,
+        )
 
 
 def _sex_ratio_at_birth(replication: Replication) -> Iterator[Finding]:
@@ -213,7 +244,12 @@ def check_people(replication: Replication) -> Outcome:
     size = sum(int(np.isfinite(laid.values).sum()) for laid in years.values())
     with np.errstate(all="ignore"):
         outcome = Outcome(
-            [*_negative(people), *_sex_ratios(people), *_sex_ratio_at_birth(replication)],
+            [
+                *_negative(people),
+                *_sex_ratios(people),
+                *_copied_areas(people),
+                *_sex_ratio_at_birth(replication),
+            ],
             [f"{count(size, 'population figure')} in {count(len(years), 'year')}, for sign and sex ratio."],
         )
         outcome.add(_balance(people))

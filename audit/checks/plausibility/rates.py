@@ -61,8 +61,14 @@ def _suspects(
         rules.MISSING_INPUT, laid.blank, "", common_to_areas(rates) if role == "survival" else None
     )
     free = laid.present.copy()
-    for suspect in (*found, *unlike_other_periods(rates, every), blank):
+    odd = list(unlike_other_periods(rates, every))
+    for suspect in (*found, *odd, blank):
         if (cells := suspect.cells & free).any():
+            if odd and suspect.likely is None and odd[0].cells[cells].all():
+                # The other periods show what was meant, and in a schedule at which ages.
+                if suspect.summed is not None:
+                    cells = odd[0].cells & free & cells.any(axis=-1, keepdims=True)
+                suspect = replace(suspect, likely=odd[0].likely)
             free &= ~cells
             whole = suspect.summed is not None or 2 * cells.sum() > laid.present.sum()
             for patch in [cells] if whole else patches(cells, _MOST_PATCHES):

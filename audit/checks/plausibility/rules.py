@@ -101,3 +101,13 @@ LAUNCH_JUMP = Rule(
     bad="A county grows 9% a year in the first period, and 0.5% a year in the next.",
     good="It grows 0.8% and then 0.5% a year.",
 )
+COPIED_AREA = Rule(
+    name="area-copied",
+    category="plausibility",
+    severity="warning",
+    title="Two areas have the same figures",
+    reason="In a workbook of results, two areas that agree at every age were pasted or linked from one.",
+    advice="Compare both with the workbook that computes them, and mend the wrong one.",
+    bad="The sheets of two counties both read column N of '2050 Pro'.",
+    good="Each county's sheet reads its own column.",
+)

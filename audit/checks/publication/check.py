@@ -6,7 +6,7 @@ from audit.checks.publication.bands import tally_bands
 from audit.checks.publication.causes import findings_of
 from audit.checks.publication.components import tally_components
 from audit.checks.publication.levels import tally_levels
-from audit.checks.publication.misses import Tally, place
+from audit.checks.publication.misses import Tally, allow_for_summed_roundings, place
 from audit.checks.publication.regions import check_regions
 from audit.mapping.schema import AreaSpec
 from audit.results.exhibits import Grid, Section
@@ -25,12 +25,9 @@ def check_publication(
     their other spellings and their codes.
     """
     membership, by_region = check_regions(publication, regions or {}, areas or AreaSpec())
-    tallies = [
-        *tally_levels(publication),
-        *by_region,
-        *tally_bands(publication),
-        *tally_components(publication, len(regions or ())),
-    ]
+    tallies = [*tally_levels(publication), *by_region, *tally_bands(publication)]
+    allow_for_summed_roundings(tallies)
+    tallies += tally_components(publication, len(regions or ()))
     outcome = Outcome(findings_of(tallies, publication))
     for tally in tallies:
         outcome.add(Outcome(checked=tally.checked(), not_checked=tally.not_checked))

@@ -15,6 +15,7 @@ from audit.tables.table import AGE, AREA, PERIOD, REGION, SEX, TOTAL, YEAR, Tabl
 from audit.words import count, listing
 
 _NOISE = 1e-9
+_MOSTLY = 0.8
 _PLURALS = {AREA: "areas", REGION: "regions", SEX: "sexes", AGE: "age groups"}
 
 
@@ -45,6 +46,11 @@ class Tally:
     """With `{summed}` and `{printed}`: `the age groups sum to {summed}, but the total is {printed}`."""
     sources: Sequence[str]
     compared: int = 0
+    exact: int = 0
+    """How many of those compared leave no gap at all."""
+    allowance: float = 0.0
+    terms: int = 0
+    """The most parts in one sum."""
     misses: list[Miss] = field(default_factory=list)
     not_checked: list[NotChecked] = field(default_factory=list)
     detail: Table | None = None
@@ -80,6 +86,8 @@ class Tally:
         limits = np.broadcast_to(allowance + _NOISE * np.abs(stated), stated.shape)
         gaps = summed.values - stated
         self.compared += int(np.isfinite(gaps).sum())
+        self.exact += int((np.abs(gaps) <= _NOISE * np.abs(stated)).sum())
+        self.allowance = max(self.allowance, float(np.max(allowance)))
         for index in map(tuple, np.argwhere(np.abs(gaps) > limits)):
             labels = {dim: own[at] for (dim, own), at in zip(summed.axes.items(), index, strict=True)}
             self.misses.append(
@@ -104,7 +112,8 @@ def tally_sum(
     present = np.isfinite(detail.values)
     terms = Table(detail.axes, present.astype(float)).sum(*over)
     sums = Table(detail.axes, np.where(present, detail.values, 0.0)).sum(*over).values
-    allowance = rounding_allowance(terms.values.max(initial=0), detail.rounding, totals.rounding)
+    tally.terms = int(terms.values.max(initial=0))
+    allowance = rounding_allowance(tally.terms, detail.rounding, totals.rounding)
     short = sums < totals.reindex(terms.axes).values - allowance
     # A sum that lacks a figure proves nothing by falling short.
     open_ended = short & (terms.values > 0) & (terms.values < present.size / max(terms.values.size, 1))
@@ -115,6 +124,17 @@ def tally_sum(
         tally.not_checked.append(NotChecked(f"{count(int(open_ended.sum()), 'sum')} of {name}", why))
     known = Table(terms.axes, np.where(open_ended | (terms.values == 0), np.nan, sums))
     return tally.compare(known, totals, allowance)
+
+
+def allow_for_summed_roundings(tallies: Sequence[Tally]) -> None:
+    """Totals that equal their rounded parts exactly were summed from them, and carry all their rounding.
+
+    Such a total may stand on either side of another relation, so those that are not exact get that slack.
+    """
+    exact = [tally for tally in tallies if tally.exact >= _MOSTLY * tally.compared > 0]
+    slack = 2 * max((tally.allowance for tally in exact if tally.terms > 2), default=0)
+    for tally in (tally for tally in tallies if tally not in exact):
+        tally.misses = [miss for miss in tally.misses if abs(miss.gap) > miss.allowance + slack]
 
 
 def plural(dim: str) -> str:

@@ -112,9 +112,9 @@ def _tally(by_area: Table, by_region: Table, listed: Mapping[str, list[str]]) ->
     }
     sums = regroup(by_area, AREA, region_of, REGION)
     for region in sums.axes[REGION]:
-        allowance = rounding_allowance(
-            list(region_of.values()).count(region), by_area.rounding, by_region.rounding
-        )
+        terms = list(region_of.values()).count(region)
+        tally.terms = max(tally.terms, terms)
+        allowance = rounding_allowance(terms, by_area.rounding, by_region.rounding)
         tally.compare(sums.reindex({REGION: [region]}), by_region, allowance)
     if skipped := [region for region in by_region.axes[REGION] if region not in sums.axes[REGION]]:
         why = (

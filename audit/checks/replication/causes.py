@@ -92,6 +92,12 @@ def explained(scene: Scene, period: int, tried: Sequence[Guess]) -> list[Departu
     ]
 
 
+def _in_one_line(cells: Mask) -> bool:
+    """Whether they are all of one area, or all of one sex and age."""
+    by_area = cells.reshape(len(cells), -1)
+    return bool(by_area.any(axis=0).sum() == 1 or by_area.any(axis=1).sum() == 1)
+
+
 def _with_the_rest(scene: Scene, period: int, found: Sequence[Departure]) -> list[Departure]:
     """Add the cells that follow no rule. A rule for a few cells of a larger such patch is chance."""
     none = np.zeros_like(scene.departing)
@@ -106,7 +112,9 @@ def _with_the_rest(scene: Scene, period: int, found: Sequence[Departure]) -> lis
                 rest |= cells
     typed = np.logical_or.reduce([none, *(each.parts[0].cells for each in found if each.guess is TYPED)])
     typed |= (scene.observed == np.rint(scene.observed)) & (scene.tolerance < _UNROUNDED)
-    for patch in patches(rest, _MOST_PATCHES):
+    # Rounding hides a fault in the smaller cells of its row or column.
+    in_one = rest.sum() > 2 and _in_one_line(rest) and (scene.tolerance[rest] >= _UNROUNDED).all()
+    for patch in [rest] if in_one else patches(rest, _MOST_PATCHES):
         guess = TYPED if typed[patch].all() else None
         value = np.where(patch, scene.observed, 0.0) if guess else 0.0
         kept.append(Departure(scene.step, [_part(scene, period, patch, value)], guess))
@@ -153,7 +161,8 @@ def _joins_earlier(scene: Scene, new: Departure, earlier: Sequence[Departure]) -
         if not new.whole and np.array_equal(part.cells, last.cells) and _shared_rule(scene, part, departure):
             return True
         alike = 2 * (part.cells & last.cells).sum() > (part.cells | last.cells).sum()
-        if alike and says == (departure.guess.says if departure.guess else None):
+        typed_afresh = new.guess is TYPED and part.cells.sum() <= _MOST_VALUES
+        if alike and not typed_afresh and says == (departure.guess.says if departure.guess else None):
             departure.parts.append(part)
             return True
     return False

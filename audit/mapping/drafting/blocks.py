@@ -25,7 +25,7 @@ def base_year(guesses: Sequence[Guess], step: int) -> int | None:
     """The last counted year before the projected ones."""
     dated = [guess for guess in guesses if guess.time]
     years = sorted({guess.time for guess in dated if guess.role == "population" and guess.time})
-    typed = {guess.time for guess in dated if guess.role == "population" and guess.formula is None}
+    typed = set(years) - {guess.time for guess in dated if guess.role == "population" and guess.formula}
     starts = [guess.time for guess in dated if guess.role == "natural_growth" and guess.time]
     base = min(starts or years, default=None)
     while base and base + step in typed and not typed >= set(years):

@@ -25,7 +25,7 @@ def record(context: Context, projection: MappedProjection, found: Candidates) ->
     """Add to the context all that goes unchecked."""
     mapping, absent = context.mapping, _Absence(context, found)
     if not mapping.blocks:
-        context.skip("The tables", 'The mapping has no [[block]]. Add some, or the line: extends = "NAME"')
+        context.skip("The tables", 'The mapping has no [[block]]. Add some, or `extends = "NAME"`.')
     if not projection.populations:
         for spec in mapping.blocks:
             if spec.mapped_role == "population":

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from audit.demography.cohort import births_by_mother
+from audit.demography.cohort import Array, births_by_mother
 from audit.mapping.locate.assemble import Axes, assemble
 from audit.mapping.locate.context import Context
 from audit.mapping.locate.pieces import Piece
@@ -42,12 +42,18 @@ def borne_out(
 
 
 def _is_titled(piece: Piece) -> bool:
-    """Typed figures among formulas are more likely source data under the same title."""
+    """Typed figures among formulas are more likely source data under the same title, and so are counts."""
     spec, page = piece.spec, piece.page
     if (spec.title or spec.row) and piece.title_fit >= LONGER:
         return False
+    if not page.has_formulas and spec.role not in ("women_starting", "births") and _are_whole(piece.values):
+        return False
     formulas = (page.formula(row, column) for row in piece.rows for column in piece.own_columns)
     return not (spec.title or spec.row) or not page.has_formulas or any(formulas)
+
+
+def _are_whole(values: Array) -> bool:
+    return not (values % 1 > 0).any()
 
 
 def _expected(
@@ -75,4 +81,5 @@ def _expected(
 
 def _mostly_equal(table: Table, expected: Table) -> bool:
     telling = np.isfinite(table.values) & np.isfinite(expected.values) & (expected.values != 0)
-    return bool(telling.any() and np.isclose(table.values, expected.values, rtol=1e-7)[telling].mean() > 0.5)
+    rtol, atol = (0.01, 1.0) if _are_whole(table.values) else (1e-7, 0.0)
+    return bool(telling.any() and np.isclose(table.values, expected.values, rtol, atol)[telling].mean() > 0.5)

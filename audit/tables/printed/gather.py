@@ -23,7 +23,6 @@ from audit.tables.table import AGE, AREA, PERIOD, REGION, YEAR, Table
 class _Reading(Found):
     region_sources: list[str] = field(default_factory=list)
     statements: list[Statement] = field(default_factory=list)
-    unused: list[tuple[str, str]] = field(default_factory=list)
 
     def take(self, page: Page, source: str, names: tuple[str, ...], strict: bool) -> bool:
         """Whether the table was of use. With `strict`, a table by year that cannot be read is an error."""
@@ -42,6 +41,7 @@ class _Reading(Found):
         self.components += found.components
         self.regions += found.regions
         self.codes |= found.codes
+        self.unused += found.unused
         self.region_sources += [source] * bool(found.regions)
         return True
 

@@ -35,6 +35,7 @@ class Found:
     regions: list[tuple[str, str]] = field(default_factory=list)
     codes: dict[str, str] = field(default_factory=dict)
     """The FIPS code of each area in the list of regions."""
+    unused: list[tuple[str, str]] = field(default_factory=list)
 
 
 def recognise(rows: Rows, source: str, names: Sequence[str] = ()) -> Found:
@@ -42,7 +43,7 @@ def recognise(rows: Rows, source: str, names: Sequence[str] = ()) -> Found:
     titles = [*reversed(rows.titles), *(name.replace("_", " ") for name in names)]
     rows = _with_time_named(rows)
     headings = [heading for heading in rows.header if not dimension_of(heading)]
-    dated = rows.find(YEAR, PERIOD) is not None or any(parse_year(x) or parse_period(x) for x in headings)
+    dated = rows.find(YEAR, PERIOD) is not None or any(labels_in(x).keys() & {YEAR, PERIOD} for x in headings)
     if not dated and rows.find(AREA) is not None and rows.find(REGION, "region name") is not None:
         return _membership(rows)
     across = [heading for heading in headings if component_of(heading)]
@@ -183,6 +184,9 @@ def _populations(table: Table) -> Found:
             found.age_bands.append(table.reindex({AGE: bands}))
         elif not fine:
             raise NotUsedError("broad age groups are checked for the whole area only")
+        elif bands:
+            rows = f"{table.source}, {listing([repr(label) for label in bands], 4)}"
+            found.unused.append((rows, "only age groups that do not overlap are checked by sex or area"))
         if not fine and TOTAL not in table.axes[AGE]:
             return found
         table = table.reindex({AGE: fine + [TOTAL] * (TOTAL in table.axes[AGE])})
