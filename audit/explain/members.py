@@ -131,8 +131,8 @@ def _subsets(gaps: Gaps) -> list[tuple[str, ...]]:
 def _margin(gaps: Gaps, dims: tuple[str, ...]) -> _Margin:
     order = list(gaps.summed)
     kept = [1 + order.index(dim) for dim in dims]
-    others = tuple(axis for axis in range(1, 1 + len(order)) if axis not in kept)
-    values = np.moveaxis(gaps.detail.sum(axis=others), 0, -1)
+    others = [axis for axis in range(1, 1 + len(order)) if axis not in kept]
+    values = gaps.detail.transpose(*others, *kept, 0).sum(axis=tuple(range(len(others))))
     return _Margin({dim: gaps.summed[dim] for dim in dims}, values.reshape(-1, len(gaps.gap)))
 
 

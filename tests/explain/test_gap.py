@@ -46,6 +46,12 @@ def test_a_run_of_areas_and_two_scattered_ones():
     assert (best.kind, best.where) == ("omitted", {"area": ["Area B", "Area H"]})
 
 
+def test_a_run_of_areas_for_one_sex():
+    x = people()
+    best = explained(x, by_year(x) - by_year(x[:, 3:8, 0]))[0]
+    assert best.where == {"sex": ["male"], "area": list(AREAS[3:8])}
+
+
 def test_two_scattered_cells():
     x = people()
     best = explained(x, by_year(x) - x[:, 2, 0, 3] - x[:, 9, 1, 15])[0]
