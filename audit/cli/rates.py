@@ -120,7 +120,7 @@ def migration(
 
 
 def _write(rebuilt: "Rebuilt", column: str, out: Path | None) -> None:
-    from audit.report.sheets import write_csv
+    from audit.report.csv_file import write_csv
     from audit.report.terminal import wrap
 
     for note in rebuilt.notes:

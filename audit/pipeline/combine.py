@@ -34,9 +34,8 @@ def combine(
     told = {finding.message for finding in main.report.findings if finding.category == "published"}
     for each in audited:
         own = _named(each) if several else _outcome(each.report)
-        if (
-            each is not main
-        ):  # A book of results that agrees with its source has the same gaps to the publication.
+        # A book of results that agrees with its source has the same gaps to the publication.
+        if each is not main:
             own.findings = [finding for finding in own.findings if finding.message not in told]
         outcome.add(own)
     outcome.add(common)
@@ -75,17 +74,7 @@ def _named(each: Audited) -> Outcome:
 
 
 def _by_file(audited: Sequence[Audited]) -> Section:
-    columns = [
-        "File",
-        "Mapping",
-        "Errors",
-        "Warnings",
-        "Notes",
-        "Formulas",
-        "Verified",
-        "Stale",
-        "Unverified",
-    ]
+    counted = ["Errors", "Warnings", "Notes", "Formulas", "Verified", "Stale", "Unverified"]
     rows: list[list[Entry]] = [
         [
             each.path.name,
@@ -95,7 +84,9 @@ def _by_file(audited: Sequence[Audited]) -> Section:
         ]
         for each in audited
     ]
-    return Section("File by file", exhibits=[Grid("Findings and formulas", columns, rows)])
+    return Section(
+        "File by file", exhibits=[Grid("Findings and formulas", ["File", "Mapping", *counted], rows)]
+    )
 
 
 def _without_file(error: InputError) -> str:

@@ -14,10 +14,11 @@ from audit.mapping.mapped import MappedProjection
 from audit.mapping.overview import overview
 from audit.mapping.schema import MappingFile
 from audit.pipeline.effects import recalculated_total, total_of, with_effects, with_stale_effects
+from audit.pipeline.false_alarms import without_echoes, without_refuted
 from audit.pipeline.figures import Evidence, FigureChecks, check_figures
 from audit.pipeline.guard import attempt
-from audit.pipeline.in_context import in_context, without_refuted
-from audit.pipeline.merge import merge_findings, without_echoes
+from audit.pipeline.in_context import in_context
+from audit.pipeline.merge import merge_findings
 from audit.pipeline.recalculated import unstored, with_results
 from audit.results.findings import NotChecked, Outcome
 from audit.results.report import FormulaCounts, Input, Report, Totals

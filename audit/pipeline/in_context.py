@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from audit.checks.formulas.departures import GAP_IN_BLOCK, TYPED_OVER
 from audit.checks.formulas.siblings import UNLIKE_SIBLINGS
-from audit.checks.replication.end_to_end import Replication
 from audit.mapping.mapped import Block, MappedProjection
 from audit.mapping.terms import Terms
 from audit.pipeline.merge import joined
@@ -15,8 +14,6 @@ from audit.tables.table import SEX
 from audit.workbook.address import Cell
 from audit.workbook.formula import Formula
 from audit.workbook.model import Sheet, Workbook
-
-_NO_EFFECT = 1e-6
 
 
 def in_context(findings: Sequence[Finding], book: Workbook, projection: MappedProjection) -> list[Finding]:
@@ -32,18 +29,6 @@ def in_context(findings: Sequence[Finding], book: Workbook, projection: MappedPr
         elif judged := _on_inputs(finding, sheet, terms, base):
             result.append(replace(judged, where=terms.describe(sheet.name, finding.cells) or finding.where))
     return result
-
-
-def without_refuted(findings: Sequence[Finding], replication: Replication | None) -> list[Finding]:
-    """Drop the odd formulas that give just the method's results, where their repair would give others."""
-    return [
-        f
-        for f in findings
-        if not (f.category == "formula" and f.sheet and f.cells and abs(f.effect or 0) > _NO_EFFECT)
-        or f.rule == TYPED_OVER.name
-        or replication is None
-        or not all(replication.follows_method(Cell(f.sheet, *position)) for position in f.cells)
-    ]
 
 
 def _sexes_together(findings: Sequence[Finding], terms: Terms) -> Iterator[Finding]:

@@ -5,10 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from audit.results.findings import SEVERITIES, Finding
-from audit.workbook.address import Box, Cell, Position
-from audit.workbook.model import Workbook
-from audit.workbook.recalculation import Recalculation
-from audit.workbook.references import References
+from audit.workbook.address import Box, Position
 
 
 def merge_findings(findings: Sequence[Finding]) -> list[Finding]:
@@ -26,33 +23,6 @@ def merge_findings(findings: Sequence[Finding]) -> list[Finding]:
                 for member in members:
                     groups[member] = members
     return [joined([findings[i] for i in group]) for index, group in enumerate(groups) if group[0] == index]
-
-
-def without_echoes(
-    findings: Sequence[Finding], book: Workbook, recalculation: Recalculation
-) -> list[Finding]:
-    """Drop the departures from the method that only repeat a stale result, at its cell or at its readers."""
-    stale: dict[str, list[Position]] = defaultdict(list)
-    for cell in recalculation.stale_cells:
-        stale[cell.sheet].append((cell.row, cell.column))
-    if not stale:
-        return list(findings)
-    references = References(book)
-
-    def touches_stale(cell: Cell) -> bool:
-        return cell in recalculation.stale_cells or any(
-            area.box.holds(*position)
-            for area in references.reads(cell)
-            if not area.book
-            for position in stale.get(area.sheet, ())
-        )
-
-    return [
-        f
-        for f in findings
-        if not (f.category == "replication" and f.severity != "note" and f.sheet and f.cells)
-        or not all(touches_stale(Cell(f.sheet, *position)) for position in f.cells)
-    ]
 
 
 def _twins(index: int, marked: Mapping[int, frozenset[Position]], findings: Sequence[Finding]) -> list[int]:

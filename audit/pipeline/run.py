@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import get_args
 
 from audit.errors import InputError
 from audit.files import StrPath
@@ -41,6 +42,10 @@ def run(
 
     Raises InputError if no file can be used. Among several, one that cannot is named in `Report.unusable`.
     """
+    if engine not in get_args(Engine):
+        raise InputError(f"the engine is one of {', '.join(get_args(Engine))}, not {engine!r}")
+    if sources is not None and not Path(sources).exists():
+        raise InputError("the folder of sources does not exist", sources)
     known = read_accepted(accepted) if accepted is not None else None
     named = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
     publication = read_publication(published) if published is not None else None

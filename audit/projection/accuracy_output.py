@@ -9,7 +9,7 @@ import numpy as np
 from audit.demography.accuracy import percentage_errors
 from audit.projection.accuracy import FORECAST, NO_CHANGE, PROJECTION, Accuracy
 from audit.report import write_page
-from audit.report.sheets import write_csv
+from audit.report.csv_file import write_csv
 from audit.results.exhibits import Bars, Entry, Exhibit, Grid, Section
 from audit.tables.table import AGE, AREA, Table
 from audit.words import count, number

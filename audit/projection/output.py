@@ -11,7 +11,7 @@ from audit.projection.project import COMPONENTS, Projection
 from audit.projection.workbook import write_workbook
 from audit.projection.workbook_mapping import mapping_lines
 from audit.report import write_page
-from audit.report.sheets import write_csv
+from audit.report.csv_file import write_csv
 from audit.results.exhibits import Bars, Entry, Exhibit, Grid, Lines, Pyramid, Section, Waterfall
 from audit.tables.table import AGE, AREA, PERIOD, REGION, SEX, YEAR, Table
 from audit.words import count, number

@@ -10,7 +10,7 @@ from typing import Any
 import xlsxwriter
 
 from audit.files import writing
-from audit.report.sheets import as_grid
+from audit.report.grids import as_grid
 from audit.report.wording import column_decimals, totals_grid, verdict
 from audit.results.exhibits import Entry, Grid, Section
 from audit.results.report import Report

@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from audit.report import wording
 from audit.report.charts import Chart, chart_svg
-from audit.report.sheets import as_grid
+from audit.report.grids import as_grid
 from audit.results.exhibits import Grid, HeatMap, Lines, Section
 from audit.results.report import Report
 from audit.workbook.address import Box, column_letters

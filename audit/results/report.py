@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from audit.errors import InputError
 from audit.results.exhibits import Section, SheetPicture
 from audit.results.findings import SEVERITIES, Finding, NotChecked, Outcome, Severity
 
@@ -81,11 +82,19 @@ class Report:
 
     def count(self, severity: Severity) -> int:
         """The findings of this severity that have not been accepted."""
+        _require_severity(severity)
         return sum(finding.severity == severity and finding.accepted is None for finding in self.findings)
 
     def fails(self, threshold: Severity = "error") -> bool:
         """Whether a finding that has not been accepted is at least as severe as `threshold`."""
+        _require_severity(threshold)
         return any(self.count(severity) for severity in SEVERITIES[: SEVERITIES.index(threshold) + 1])
+
+
+def _require_severity(name: str) -> None:
+    """A misspelt one must not count as no findings."""
+    if name not in SEVERITIES:
+        raise InputError(f"the severity is one of {', '.join(SEVERITIES)}, not {name!r}")
 
 
 def _hashed(path: Path) -> Input:

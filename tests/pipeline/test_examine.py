@@ -35,6 +35,20 @@ def test_a_sound_workbook_agrees_four_ways(clean):
         assert totals.published == pytest.approx(totals.stored, abs=0.5)
 
 
+def test_rates_taken_on_trust_are_listed_as_not_checked(clean):
+    (item,) = clean.not_checked
+    assert "--sources" in item.why
+
+
+def test_a_misspelt_argument_is_refused_and_not_passed_over(clean, tmp_path):
+    with pytest.raises(audit.InputError, match="'errors'"):
+        clean.count("errors")
+    with pytest.raises(audit.InputError, match="'excel'"):
+        audit.run(tmp_path, engine="excel")
+    with pytest.raises(audit.InputError, match="sources does not exist"):
+        audit.run(write_book(tmp_path / "a.xlsx", {"S": {"A1": 1}}), sources=tmp_path / "nowhere")
+
+
 def test_one_cause_is_one_finding_with_the_change_in_the_total_as_its_effect(clean, tmp_path):
     report = edited(tmp_path, {("2030 Pro", "F30"): 9000})
     (finding,) = serious(report)
@@ -52,7 +66,7 @@ def test_a_copy_pasted_as_values_is_replicated_and_not_called_recalculated(clean
     assert serious(report) == []
     assert report.totals["2050"].recalculated is None
     assert report.totals["2050"].replicated == pytest.approx(clean.totals["2050"].stored)
-    assert report.not_checked
+    assert any("formulas" in f"{item.what} {item.why}".lower() for item in report.not_checked)
 
 
 def test_the_effect_of_a_stale_result_is_stored_less_recalculated():

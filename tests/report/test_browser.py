@@ -30,7 +30,7 @@ const seen = {
     .filter((kind) => all(`figure.${kind}`).length),
 };
 dispatchEvent(new Event("beforeprint"));
-seen.folded = all("details.section:not([open])").length;
+seen.folded = all("details.more:not([open])").length;
 document.body.textContent = `SEEN${JSON.stringify(seen)}SEEN`;
 </script>"""
 

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from audit import InputError, Report, write_report
+from audit.report.csv_file import write_csv
 from audit.report.html import report_html
 from audit.report.markdown import report_markdown
-from audit.report.sheets import write_csv
 from audit.report.terminal import summary
 from audit.report.wording import verdict
 from audit.results.exhibits import Bars, Grid, HeatMap, Lines, Pyramid, Section, SheetPicture, Waterfall

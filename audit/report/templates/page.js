@@ -30,7 +30,7 @@ if (filters) {
 
 let folded = [];
 addEventListener("beforeprint", () => {
-  folded = [...document.querySelectorAll("details.section:not([open]), details.more:not([open])")];
+  folded = [...document.querySelectorAll("details.more:not([open])")];
   folded.forEach((section) => (section.open = true));
 });
 addEventListener("afterprint", () => folded.forEach((section) => (section.open = false)));
