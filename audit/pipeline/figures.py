@@ -62,9 +62,7 @@ def check_figures(
         with attempt("The rates against their sources", outcome):
             outcome.add(check_rates(projection, evidence.sources))
     elif replication:
-        why = (
-            "They were taken as given. To rebuild them, name life tables, births or censuses with --sources."
-        )
+        why = "They were taken as given. To rebuild them, give life tables, births or censuses as --sources."
         outcome.not_checked.append(NotChecked("The rates against their sources", why))
     with attempt("The comparison with published figures", outcome):
         _compare(projection, evidence.publication, replication, recalculated, result)
