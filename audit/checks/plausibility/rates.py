@@ -1,6 +1,6 @@
 """Findings on the rates, and on inputs that hold no number."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,7 +19,7 @@ from audit.checks.replication.figures import NAMES
 from audit.checks.replication.ledger import Laid
 from audit.checks.replication.places import contrast, elsewhere, joined, location, when, who
 from audit.demography.cohort import Array
-from audit.explain.inference.patches import Mask, patches
+from audit.explain.inference.patches import patches
 from audit.mapping.mapped import Role
 from audit.results.findings import Finding, Outcome
 from audit.tables.labels import parse_age
@@ -31,11 +31,23 @@ _MOST_PATCHES = 6
 
 
 @dataclass(frozen=True, eq=False)
-class _Seen:
+class DoubtfulRates:
     """The same suspect cells, in each period that has them."""
 
+    role: Role
     suspect: Suspect
     periods: dict[int, Laid]
+
+    @property
+    def likely(self) -> Array | None:
+        """The rates that were probably meant, if that can be told for every suspect cell."""
+        likely = self.suspect.likely
+        return likely if likely is not None and np.isfinite(likely[self.suspect.cells]).all() else None
+
+    def where(self, replication: Replication) -> str:
+        labels = [replication.walks[index].ledger.period.label for index in self.periods]
+        periods = when(labels) if len(labels) < len(replication.walks) else ""
+        return joined(NAMES[self.role], who(replication.projection, self.role, self.suspect.cells), periods)
 
 
 def _suspects(
@@ -96,34 +108,22 @@ def _message(role: Role, suspect: Suspect, rates: Array, likely: Array | None) -
     )
 
 
-def _finding(replication: Replication, role: Role, seen: _Seen) -> Finding:
-    projection, suspect = replication.projection, seen.suspect
-    laid, cells = next(iter(seen.periods.values())), suspect.cells
+def _finding(replication: Replication, doubt: DoubtfulRates) -> Finding:
+    suspect, laid = doubt.suspect, next(iter(doubt.periods.values()))
     likely = effect = None
-    if suspect.likely is not None and np.isfinite(suspect.likely[cells]).all():
-        likely = suspect.likely[cells]
-        mended: Changes = {
-            (index, role): np.where(cells, suspect.likely, replication.walks[index].figures[role])
-            for index in seen.periods
-        }
-        effect = replication.effect(inputs=mended)
-    labels = [replication.walks[index].ledger.period.label for index in seen.periods]
-    where = joined(
-        NAMES[role], who(projection, role, cells), when(labels) * (len(labels) < len(replication.walks))
-    )
-    place = location(projection, *((each, cells) for each in seen.periods.values()))
+    if doubt.likely is not None:
+        likely = doubt.likely[suspect.cells]
+        effect = replication.effect(inputs=likely_inputs(replication, [doubt]))
+    where = doubt.where(replication)
+    place = location(replication.projection, *((each, suspect.cells) for each in doubt.periods.values()))
     return suspect.rule.finding(
-        _message(role, suspect, laid.values, likely) + elsewhere(place),
+        _message(doubt.role, suspect, laid.values, likely) + elsewhere(place),
         key=where,
         where=where,
         effect=effect,
-        size=float(cells.sum()),
+        size=float(suspect.cells.sum()),
         **place,
     )
-
-
-def _alike(seen: _Seen, suspect: Suspect) -> bool:
-    return seen.suspect.rule is suspect.rule and np.array_equal(seen.suspect.cells, suspect.cells)
 
 
 def _distinct(replication: Replication, role: Role) -> list[dict[int, Laid]]:
@@ -151,23 +151,39 @@ def _blank_base(replication: Replication) -> Iterator[Finding]:
         yield rules.MISSING_INPUT.finding(message, key=where, where=where, size=float(cells.sum()), **place)
 
 
-def check_rates(replication: Replication) -> Outcome:
-    outcome, counted = Outcome(list(_blank_base(replication))), []
+def doubtful_rates(replication: Replication) -> list[DoubtfulRates]:
+    """One for each finding on the rates."""
+    found: dict[tuple[Role, str, bytes], DoubtfulRates] = {}
     for role in _ROLES:
-        tables, found = _distinct(replication, role), list[_Seen]()
+        tables = _distinct(replication, role)
         every = [laid.values for periods in tables for laid in periods.values()]
         for periods in tables:
             for suspect in _suspects(replication, role, periods, every if len(tables) > 1 else ()):
-                if (seen := next((each for each in found if _alike(each, suspect)), None)) is None:
-                    found.append(seen := _Seen(suspect, {}))
-                seen.periods.update(periods)
-        outcome.findings += [_finding(replication, role, seen) for seen in found]
-        if size := sum(_numbers(next(iter(periods.values()))).sum() for periods in tables):
-            counted.append(count(int(size), NAMES[role]))
+                key = role, suspect.rule.name, suspect.cells.tobytes()
+                found.setdefault(key, DoubtfulRates(role, suspect, {})).periods.update(periods)
+    return list(found.values())
+
+
+def likely_inputs(replication: Replication, doubts: Iterable[DoubtfulRates]) -> Changes:
+    """The rates with each of `doubts` as it was probably meant, for `Replication.project` and `effect`."""
+    changes: dict[tuple[int, str], Array] = {}
+    for doubt in doubts:
+        if doubt.likely is not None:
+            for index in doubt.periods:
+                rates = changes.get((index, doubt.role), replication.walks[index].figures[doubt.role])
+                changes[index, doubt.role] = np.where(doubt.suspect.cells, doubt.likely, rates)
+    return changes
+
+
+def check_rates(replication: Replication, doubts: Sequence[DoubtfulRates] | None = None) -> Outcome:
+    """`doubts` are those of `doubtful_rates`, if they are at hand."""
+    doubts = doubtful_rates(replication) if doubts is None else doubts
+    outcome = Outcome([*_blank_base(replication), *(_finding(replication, doubt) for doubt in doubts)])
+    counted = []
+    for role in _ROLES:
+        tables = (next(iter(periods.values())) for periods in _distinct(replication, role))
+        if size := sum(int((laid.present & ~laid.blank).sum()) for laid in tables):
+            counted.append(count(size, NAMES[role]))
     if counted:
         outcome.checked.append(f"{listing(counted)} against the mapping's limits.")
     return outcome
-
-
-def _numbers(laid: Laid) -> Mask:
-    return laid.present & ~laid.blank

@@ -66,13 +66,17 @@ class Replication:
         }
 
     def project(
-        self, departures: Iterable[Departure] = (), start: tuple[int, Array] | None = None
+        self,
+        departures: Iterable[Departure] = (),
+        start: tuple[int, Array] | None = None,
+        inputs: Changes | None = None,
     ) -> dict[int, Table]:
-        """`populations` with some of the `departures`, or from another `start`: a year and its population."""
-        if start is None:
-            return self._tables(list(self._run(list(departures), {})), 0)
-        first = [walk.ledger.period.start for walk in self.walks].index(start[0])
-        return self._tables(list(self._run(list(departures), {(first, "start"): start[1]}, first)), first)
+        """`populations` with some `departures`, other `inputs`, or another `start` (year, population)."""
+        changes, first = dict(inputs or {}), 0
+        if start is not None:
+            first = [walk.ledger.period.start for walk in self.walks].index(start[0])
+            changes[first, "start"] = start[1]
+        return self._tables(list(self._run(list(departures), changes, first)), first)
 
     def effect(
         self,
