@@ -12,17 +12,21 @@ def product_of(factors):
     return lambda undone: np.array([100 * np.prod([f for n, f in enumerate(factors) if n not in undone])])
 
 
-def test_few_edits_get_their_mean_effect_over_every_order():
-    factors = [1.1, 0.7, 1.5]
-    expected = np.zeros(3)
-    for order in permutations(range(3)):
+def mean_over_orders(factors):
+    effects, orders = np.zeros(len(factors)), list(permutations(range(len(factors))))
+    for order in orders:
         total = 100.0
         for edit in order:
-            expected[edit] += total * (factors[edit] - 1) / 6
+            effects[edit] += total * (factors[edit] - 1) / len(orders)
             total *= factors[edit]
-    shares = share_out(3, product_of(factors), 1)
+    return effects
+
+
+@pytest.mark.parametrize("factors", [[1.01, 0.98, 1.03], [1.1, 0.7, 1.5], [1.1, 0.7, 1.5, 2.0, 0.5]])
+def test_few_edits_get_their_mean_effect_over_every_order(factors):
+    shares = share_out(len(factors), product_of(factors), 1)
     assert shares.method == "shapley"
-    assert shares.effects[:, 0] == pytest.approx(expected)
+    assert shares.effects[:, 0] == pytest.approx(mean_over_orders(factors))
 
 
 @given(st.lists(st.sampled_from([1.0, 0.0, 0.5, 0.9, 1.2, 3.0]), min_size=1, max_size=8))
@@ -57,3 +61,12 @@ def test_edit_that_cannot_be_undone_gets_no_effect():
     shares = share_out(2, lambda undone: np.array([np.nan]) if 0 in undone else figures(undone), 1)
     assert np.isnan(shares.effects[0, 0])
     assert shares.effects[1, 0] == 400
+
+
+def test_five_edits_that_interact_little_take_twelve_recalculations():
+    calls = []
+    factors = [1.01, 0.98, 1.03, 1.005, 0.99]
+    shares = share_out(5, lambda undone: calls.append(undone) or product_of(factors)(undone), 1)
+    assert len(calls) == 12
+    assert shares.effects.sum() == pytest.approx(100 * np.prod(factors) - 100, abs=1e-12)
+    assert shares.effects[:, 0] == pytest.approx(mean_over_orders(factors), rel=1e-3)

@@ -12,7 +12,7 @@ from audit.demography.cohort import Array
 from audit.diff.alignment.layout import Alignment
 from audit.diff.edits.edit import Edit
 from audit.diff.effects.meters import Meter, Undo
-from audit.diff.effects.shares import Shares, Undoing, groundwork, share_out
+from audit.diff.effects.shares import Shares, Undoing, idle_additions, share_out
 from audit.diff.effects.undo import Undoer, can_undo, pinned_formulas, reversed_edits
 from audit.diff.effects.watch import Figure
 from audit.diff.tolerance import NOISE
@@ -87,7 +87,7 @@ def _effects(
     cell_for_cell = all(edit.cells and edit.kind != "structure" for edit in edits)
     undoing = _undoing([edits[n] for n in made], alignment, meters, cell_for_cell)
     rewritten = any(edit.kind == "formula" and not _adds(edit) for edit in edits)
-    held = groundwork(len(made), (at for at, n in enumerate(made) if rewritten and _adds(edits[n])), undoing)
+    held = idle_additions(len(made), (at for at, n in enumerate(made) if rewritten and _adds(edits[n])), undoing)
     acting = [at for at in range(len(made)) if at not in held]
     shares = share_out(len(acting), lambda undone: undoing([acting[at] for at in undone]), figures)
     effects[[made[at] for at in acting]] += shares.effects
