@@ -34,6 +34,7 @@ _REMEDIES = {
     NOT_STORED: "A script saved it, most likely. Open it in Excel and save it, so that results are stored.",
     CIRCULAR_REFERENCE: "Break the circle, or switch on iterative calculation if it is meant.",
 }
+_OTHERWISE = "This is a limit of the audit, and does not show the result to be right or wrong."
 
 
 def check_recalculation(book: Workbook, recalculation: Recalculation) -> Outcome:
@@ -97,7 +98,7 @@ def _unverified(book: Workbook, reason: str, cells: list[Cell]) -> NotChecked:
         places = listing([str(cell) for cell in cells], 50)
     else:
         places = listing([str(area_around(group)) for group in by_sheet(cells).values()], 4)
-    remedy = _REMEDIES.get(reason, "This is a limit of the audit, not a sign of a fault.")
+    remedy = _REMEDIES.get(reason, _OTHERWISE)
     subject = "Unverified" if len(cells) == 1 else "Each is unverified"
     what = f"{count(len(cells), 'formula')} of {book.name}, in {places}"
     return NotChecked(what, f"{subject} because {reason}. {remedy}")

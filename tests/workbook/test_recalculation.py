@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from audit.checks.recalculation import check_recalculation
 from audit.errors import InputError
 from audit.workbook.address import Box, Cell
-from audit.workbook.model import DefinedName, ExcelTable
+from audit.workbook.calculator import Calculator
+from audit.workbook.model import DefinedName, ErrorValue, ExcelTable
 from audit.workbook.recalculation import recalculate
 from tests.books import make_book
 
@@ -59,6 +60,12 @@ NEVER_STALE = {
     "a link with no values": {"B1": ("=[1]Pro!A1", 5)},
     "several addresses": {"A1": 1, "A2": 2, "B1": ('=SUMPRODUCT(N(INDIRECT("A"&ROW(A1:A2))))', 3)},
     "a rate found by search": {"A1": -100, "A2": 110, "B1": ("=IRR(A1:A2)", 0.100002)},
+    "a percentage as a criterion": {"A1": 0.95, "B1": ('=COUNTIF(A1:A2,">=90%")', 1)},
+    "the same from a cell": {"A1": 0.95, "C1": ">=92.5%", "B1": ("=COUNTIF(A1:A2,C1)", 1)},
+    "a date typed as text": {"A1": 44013, "B1": ('=A1-"1/7/2020"', 0)},
+    "a fraction as a criterion": {"A1": 1 / 3, "B1": ('=COUNTIF(A1:A2,">"&A1)', 1)},
+    "an age group taken for a date": {"A1": "5-9", "B1": ("=ISNUMBER(A1+0)", True)},
+    "a function newer than the program": {"B1": ("=_xlfn.IFS(TRUE,1)", ErrorValue("#NAME?"))},
     "too long for an engine": {"A1": 1, "B1": ("=" + "+".join(["A1"] * 300), 300)},
 }
 
@@ -66,6 +73,44 @@ NEVER_STALE = {
 @pytest.mark.parametrize("case", NEVER_STALE)
 def test_no_false_alarm(case):
     assert stale(make_book({"S": NEVER_STALE[case]})) == []
+
+
+AGES = {"A1": "0-4", "A2": "5-9", "A3": "10-14", "B1": 10, "B2": "(D)", "B3": 400, "C1": 1, "C2": 2, "C3": 4}
+OVER_ARRAYS = {
+    "=SUMPRODUCT(--ISNUMBER(B1:B3))": 2,
+    '=SUMPRODUCT(--(LEFT(A1:A3,1)<>"0"),C1:C3)': 6,
+    "=SUMPRODUCT(C1:C3*(MOD(ROW(C1:C3),2)=1))": 5,
+    "=SUMPRODUCT(LARGE(C1:C3,ROW(1:2)))": 6,
+    '=SUM(SUMIF(A1:A3,{"0-4","10-14"},C1:C3))': 5,
+}
+
+
+def column_of(formulas):
+    return {f"E{row}": content for row, content in enumerate(formulas, 1)}
+
+
+def test_a_function_applied_to_each_member_of_an_array_is_verified():
+    assert recalculate(make_book({"S": AGES | column_of(OVER_ARRAYS.items())})).verified == len(OVER_ARRAYS)
+
+
+def test_with_no_stored_result_such_a_function_gives_no_figure():
+    calculator = Calculator(make_book({"S": AGES | column_of([*OVER_ARRAYS, "=SUMPRODUCT(C1:C3*C1:C3)"])}))
+    assert calculator.values([Cell("S", row, 5) for row in range(1, 7)]) == [None] * 5 + [21]
+
+
+def test_age_labels_do_not_hide_a_stale_result():
+    cells = column_of([('=SUMIF(A1:A3,"5-9",C1:C3)', 3), ("=A2", "0-4"), ("=SUMIF(A1:A3,A3,C1:C3)", 5)])
+    assert stale(make_book({"S": AGES | cells})) == ["S!E1", "S!E2", "S!E3"]
+
+
+def test_a_range_written_backwards_does_not_stop_the_engine():
+    cells = column_of([("=SUM(C$2:C1)", 3), ("=SUM(C$2:C2)", 2), ("=SUM(C$2:C3)", 6), ("=SUM(D3:C1)", 7)])
+    calculator = Calculator(make_book({"S": AGES | cells}))
+    assert calculator.what_if({Cell("S", 2, 3): 12.0}, [Cell("S", row, 5) for row in (1, 3, 4)]) == [
+        13,
+        16,
+        17,
+    ]
 
 
 def test_rounding_noise_is_verified_but_does_not_hide_a_real_gap():
@@ -82,6 +127,8 @@ def test_rounding_noise_is_verified_but_does_not_hide_a_real_gap():
     [
         ({"A1": True, "B1": ("=SUM(A1:A2)", 1)}, "by_libreoffice"),
         ({"B1": ("=MONTH(A1)", 12)}, "by_libreoffice"),
+        ({"B1": ('=SUM("3",4)', ErrorValue("#VALUE!"))}, "by_libreoffice"),
+        ({"B1": ("=COUNT(_xlfn.ifs(TRUE,1))", 0)}, "by_libreoffice"),
         ({"A1": ("=1+1", 2), "B1": ("=A1*2", 0)}, "calculate_on_load"),
     ],
 )

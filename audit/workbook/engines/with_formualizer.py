@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import formualizer
@@ -51,18 +52,18 @@ class Engine:
             mode=formualizer.WorkbookMode.Ephemeral, eval_config=options, enable_changelog=False
         )
         self._book = formualizer.Workbook.from_bytes(xlsx, config=config, load_limits=_PACKAGE_LIMITS)
+        self._to_restore: list[Entry] = []
         self._book.set_temporal_egress("serial")
         self._book.evaluate_all()
         return self._read(wanted)
 
     def what_if(self, edits: list[Entry], originals: list[Entry], wanted: Wanted) -> Answers | None:
-        """None when an iteration did not settle."""
-        self._enter(edits)
-        answers = None if self._book.last_cycle_telemetry().capped_sccs else self._read(wanted)
-        self._enter(originals)
-        return answers
+        """None when an iteration did not settle. The edits are undone in the same pass as the next ones."""
+        self._enter({entry[:3]: entry for entry in (*self._to_restore, *edits)}.values())
+        self._to_restore = originals
+        return None if self._book.last_cycle_telemetry().capped_sccs else self._read(wanted)
 
-    def _enter(self, entries: list[Entry]) -> None:
+    def _enter(self, entries: Iterable[Entry]) -> None:
         for sheet, row, column, formula, value in entries:
             if formula:
                 self._book.set_formula(sheet, row, column, formula)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import time
 from collections.abc import Callable
 from functools import lru_cache
@@ -17,10 +18,13 @@ from audit.workbook.engines.answers import UNSUPPORTED, Answers, Wanted
 from audit.workbook.formula import Formula
 from audit.workbook.model import ErrorValue, Sheet, Value, Workbook
 from audit.workbook.references import is_dynamic
-from audit.workbook.syntax import SLOT, calls, functions, outline
+from audit.workbook.syntax import QUOTED, SLOT, calls, functions, outline
 
 _LARGEST_RANGE = 2_000_000
-_POSITIONS = {"ROW": 0, "COLUMN": 1}
+_LONGEST_LIST = 2_000
+_POSITIONS = {"ROW", "COLUMN"}
+_DOUBLE_MINUS = re.compile(rf"({QUOTED})|(?<![^(,*])\s*--")
+"""It cancels the two signs, and so leaves TRUE where Excel has made it 1."""
 
 
 class Engine:
@@ -83,14 +87,22 @@ def _results(grids: _Grids, sheet: Sheet, position: Position) -> dict[Position, 
 def _text(formula: Formula, position: Position) -> str:
     """With a name for each reference, so that a filled formula is compiled once."""
     text = outline(formula)
-    for call in calls(text) if functions(formula) & _POSITIONS.keys() else ():
+    for call in calls(text) if functions(formula) & _POSITIONS else ():
         if call.name in _POSITIONS:
             ref = SLOT.fullmatch(call.arguments[0])
             box = formula.refs[int(ref[1])].box(*position) if ref else Box(*position, *position)
-            if box.size > 1 or (call.arguments[0] and not ref):
+            if call.arguments[0] and not ref:
                 raise NotImplementedError
-            text = text.replace(outline(formula)[call.start : call.end], str(box[_POSITIONS[call.name]]))
-    return "=" + SLOT.sub(r"INPUT_\1", text)
+            text = text.replace(outline(formula)[call.start : call.end], _numbers(call.name, box))
+    return "=" + SLOT.sub(r"INPUT_\1", _DOUBLE_MINUS.sub(lambda match: match[1] or "1*", text))
+
+
+def _numbers(function: str, box: Box) -> str:
+    """What ROW or COLUMN gives for `box`, as a constant."""
+    first, last, between = (box.top, box.bottom, ";") if function == "ROW" else (box.left, box.right, ",")
+    if last - first > _LONGEST_LIST:
+        raise NotImplementedError
+    return str(first) if first == last else "{" + between.join(map(str, range(first, last + 1))) + "}"
 
 
 @lru_cache(maxsize=4096)

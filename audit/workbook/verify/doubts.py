@@ -6,7 +6,7 @@ import re
 
 from audit.workbook.formula import Formula
 from audit.workbook.syntax import functions
-from audit.workbook.verify.intersection import COMMON_FUNCTIONS
+from audit.workbook.verify.intersection import COMMON_FUNCTIONS, maps_over_array
 
 NOT_STORED = "the file stores no result"
 CIRCULAR_REFERENCE = "it is part of a circular reference"
@@ -48,7 +48,8 @@ def unsure_function(formula: Formula) -> str | None:
 def may_fail_unseen(formula: Formula) -> bool:
     """Whether an engine's failure at this formula could pass for a result, if no stored result tells."""
     used = functions(formula)
-    return "INDIRECT" in used or bool(used & CATCHERS and used - COMMON_FUNCTIONS - {"FALSE", "NA", "TRUE"})
+    caught = used & CATCHERS and used - COMMON_FUNCTIONS - {"FALSE", "NA", "TRUE"}
+    return "INDIRECT" in used or bool(caught) or maps_over_array(formula)
 
 
 def is_approximated(formula: Formula) -> bool:

@@ -18,6 +18,7 @@ from audit.workbook.syntax import functions
 from audit.workbook.verify import doubts, noise
 from audit.workbook.verify.agreement import TOLERANCE, all_agree
 from audit.workbook.verify.baseline import Baseline, formula_cells
+from audit.workbook.verify.intersection import maps_over_array
 from audit.workbook.verify.iteration import settled_by_mending
 from audit.workbook.verify.trials import Result, Trial, each_alone, stored_result, together
 
@@ -161,7 +162,10 @@ class Judge:
 
     def _agreed(self, cell: Cell) -> tuple[EngineName, Result] | None:
         """The first engine whose answer another shares."""
-        pairs = combinations(sorted(self._open[cell].items(), key=lambda item: item[0] != "formualizer"), 2)
+        opinions = sorted(self._open[cell].items(), key=lambda item: item[0] != "formualizer")
+        if maps_over_array(self._baseline.formula(cell)):
+            opinions = [item for item in opinions if item[0] != "formualizer"]
+        pairs = combinations(opinions, 2)
         return next(
             (one for one, other in pairs if all_agree(one[1], other[1]) and not is_unsure(one[1])), None
         )
@@ -205,6 +209,8 @@ class Judge:
         if self._failures and len(opinions) < 2:
             return listing(list(self._failures.values()))
         if not all(map(is_unsure, opinions)):
+            if maps_over_array(self._baseline.formula(cell)):
+                return "it applies a function to a whole array, which the engines do not all manage"
             return "the engines agree neither with the stored result nor with each other"
         names = sorted(functions(self._baseline.formula(cell)))
         if names and any(ErrorValue("#NAME?") in result for result in opinions):

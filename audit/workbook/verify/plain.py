@@ -25,6 +25,26 @@ def spare_name(book: Workbook, stem: str) -> str:
     return stem
 
 
+def _varies_by_place(formula: Formula) -> bool:
+    return "one value" in uses(formula) or any(map(_may_be_reversed, formula.refs))
+
+
+def _may_be_reversed(ref: Ref) -> bool:
+    return ref.is_range and any(
+        first and last and (first.fixed != last.fixed or first.at > last.at)
+        for first, last in ((ref.top, ref.bottom), (ref.left, ref.right))
+    )
+
+
+def _in_order(ref: Ref, cell: Cell) -> Ref:
+    """`B$9:B2` as `B2:B$9`. One reversed range makes formualizer refuse the whole workbook."""
+    if ref.top and ref.bottom and ref.top.resolve(cell.row) > ref.bottom.resolve(cell.row):
+        ref = ref._replace(top=ref.bottom, bottom=ref.top)
+    if ref.left and ref.right and ref.left.resolve(cell.column) > ref.right.resolve(cell.column):
+        ref = ref._replace(left=ref.right, right=ref.left)
+    return ref
+
+
 class Restater:
     """`book` has no names, tables, 3-D references or links: a link's stored values become further sheets."""
 
@@ -42,7 +62,7 @@ class Restater:
     def _sheet(self, sheet: Sheet) -> Sheet:
         distinct = sheet.distinct_formulas()
         plain = {key: self._local(sheet.name, formula) for key, formula in distinct.items()}
-        placed = {key for key, formula in plain.items() if "one value" in uses(formula)}
+        placed = {key for key, formula in plain.items() if _varies_by_place(formula)}
         if not placed and plain == distinct:
             return sheet
         formulas = {
@@ -56,6 +76,9 @@ class Restater:
         formula = self._local(cell.sheet, formula)
         if "one value" in uses(formula) and cell[1:] not in self.book.sheets[cell.sheet].arrays:
             formula = intersected(formula, cell[1:])
+        if any(map(_may_be_reversed, formula.refs)):
+            refs = tuple(_in_order(ref, cell) for ref in formula.refs)
+            formula = formula if refs == formula.refs else Formula(formula.parts, refs)
         return self._interned.setdefault(formula, formula)
 
     def _local(self, sheet: str, formula: Formula) -> Formula:

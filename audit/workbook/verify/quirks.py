@@ -10,19 +10,28 @@ from itertools import pairwise
 
 from audit.workbook.address import Cell
 from audit.workbook.formula import Formula
-from audit.workbook.model import Workbook
+from audit.workbook.model import ErrorValue, Workbook
 from audit.workbook.references import Area
 from audit.workbook.syntax import SLOT, calls, functions, outline, without_text
 from audit.workbook.verify.doubts import unsure_function
 from audit.workbook.verify.intersection import uses
 
-_LOCAL_TEXT = re.compile(r"\s*[-+($€£]*\s*\d[\d\s]*(?:[,/:%)-][\d\s,./:%)-]*|\.\d+[.,][\d.,]+)")
+_LOCAL_TEXT = re.compile(
+    r"[<>=]*\s*(?:[-+($€£]*\s*\d[\d\s]*(?:[,/:%)-][\d\s,./:%)-]*|\.\d+[.,%][\d.,]*)|[$€£]\s*[\d.]+)"
+)
+"""Text that Excel may read as a number or a date: `1,500`, `7/1/2020`, or a criterion such as `>=90%`."""
+_AGE_GROUP = re.compile(r"(?:<>|=)?\d{1,2} ?- ?\d{1,3}")
+"""Excel may take `5-9` for a date, but as a criterion it still matches the same label."""
+_TEXT = re.compile(r'"((?:[^"]|"")*)"')
+_UNKNOWN_TO_LIBREOFFICE = re.compile(r"_xl(?:fn|ws)\.[a-z]")
+"""It writes the name of a function that it lacks in small letters."""
 _DIGITS = re.compile(r"\s*-?[\d.]+\s*")
 _ORDER = re.compile(r"<(?!>)|(?<!<)>")
 _CRITERIA = {"AVERAGEIF", "AVERAGEIFS", "COUNTIF", "COUNTIFS", "MAXIFS", "MINIFS", "SUMIF", "SUMIFS"}
 _DATES = {"DATE", "DAY", "EDATE", "EOMONTH", "MONTH", "WEEKDAY", "WEEKNUM", "YEAR"}
 _WITH_HIDDEN_ROWS = {str(mode) for mode in range(1, 12)}
 _BY_CHARACTER = {"FIND", "LEN", "MID", "RIGHT", "SEARCH"}
+_REGIONAL = "it reads text that regional settings may turn into a number or a date"
 _MODE_ARGUMENT = {"MATCH": 2, "VLOOKUP": 3, "HLOOKUP": 3, "LOOKUP": 3}
 
 
@@ -39,6 +48,7 @@ class _Contents:
     text: bool
     digits_as_text: bool
     local_text: bool
+    age_groups: bool
     ascending: bool
     descending: bool
 
@@ -66,13 +76,28 @@ class Quirks:
             return "its stored 0 may only hold the place of a result, as a script saved the file"
         if "unknown" in uses(formula) and cell[1:] not in book.sheets[cell.sheet].arrays:
             return "it is not known whether Excel takes all of its range or one cell of it"
+        text = outline(formula)
+        if ("_xlfn." in text and book.value(cell) == ErrorValue("#NAME?")) or (
+            book.by_libreoffice and _UNKNOWN_TO_LIBREOFFICE.search(text)
+        ):
+            return "the program that saved the file did not know one of its functions"
+        if book.by_libreoffice and isinstance(book.value(cell), ErrorValue):
+            return "LibreOffice saved it, and gives errors where Excel does not"
         if book.precision_as_displayed:
             return "the workbook rounds results as they are displayed"
         if used & _DATES and (book.date_1904 or book.by_libreoffice):
             return "the workbook counts dates from another day than the engines do"
-        signs, contents = without_text(outline(formula)), list(map(self._contents, areas))
+        signs, contents = without_text(text), list(map(self._contents, areas))
         if used & _BY_CHARACTER and ("/" in signs or any(each.fractions for each in contents)):
             return "it may take a fraction apart as text, where the engines write more digits than Excel"
+        if (
+            used & _CRITERIA
+            and "&" in signs
+            and any(area.box.size == 1 and each.fractions for area, each in zip(areas, contents, strict=True))
+        ):
+            return "it joins a fraction into a criterion, where Excel keeps only 15 digits"
+        if any(map(_is_local, _TEXT.findall(text))):
+            return _REGIONAL
         if _ORDER.search(signs) and any(each.accents for each in contents):
             return "it may compare accented text, whose order depends on the language of the computer"
         for area, descending in _searched(cell, formula):
@@ -90,9 +115,13 @@ class Quirks:
         if book.by_libreoffice and odd:
             return "LibreOffice saved it, and treats text and TRUE or FALSE otherwise than Excel does"
         as_number = used & _CRITERIA or (area.box.size == 1 and not used & _MODE_ARGUMENT.keys())
-        if as_number and held.local_text:
-            return "it reads text that regional settings may turn into a number or a date"
+        if as_number and (held.local_text or (held.age_groups and "ISNUMBER" in used)):
+            return _REGIONAL
         return None
+
+
+def _is_local(text: str) -> bool:
+    return bool(_LOCAL_TEXT.fullmatch(text)) and not _AGE_GROUP.fullmatch(text)
 
 
 def _contents(book: Workbook, area: Area) -> _Contents:
@@ -109,7 +138,8 @@ def _contents(book: Workbook, area: Area) -> _Contents:
         accents=not all(map(str.isascii, texts)),
         text=bool(texts),
         digits_as_text=any(map(_DIGITS.fullmatch, texts)),
-        local_text=any(map(_LOCAL_TEXT.fullmatch, texts)),
+        local_text=any(map(_LOCAL_TEXT.fullmatch if numbers else _is_local, texts)),
+        age_groups=any(map(_AGE_GROUP.fullmatch, texts)),
         ascending=all(a <= b for a, b in pairwise(numbers)) and all(a <= b for a, b in pairwise(texts)),
         descending=all(a >= b for a, b in pairwise(numbers)) and all(a >= b for a, b in pairwise(texts)),
     )
