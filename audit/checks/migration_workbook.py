@@ -14,6 +14,7 @@ from audit.demography.residual_migration import residual_migration
 from audit.demography.valid import ratio
 from audit.explain.inference.rounding import rounding_of
 from audit.mapping.mapped import Block, MappedProjection, Period
+from audit.rates.candidates import figures_like
 from audit.results.findings import NotChecked, Outcome, Rule
 from audit.tables.table import AGE
 from audit.words import listing
@@ -45,11 +46,6 @@ class _Check:
     projection: MappedProjection
     outcome: Outcome = field(default_factory=Outcome)
     compared: int = 0
-
-    def read(self, block: Block) -> Array:
-        axes = self.projection.axes
-        missing = [at for at, dim in enumerate(axes) if dim not in block.table.axes]
-        return np.broadcast_to(np.expand_dims(block.table.values, missing), [len(x) for x in axes.values()])
 
     def step(
         self,
@@ -115,12 +111,14 @@ def _period_rates(check: _Check, period: Period, mean: Block | None) -> _Figures
         why = f"The mapping did not find {listing(absent)}."
         check.outcome.not_checked.append(NotChecked(f"Migration in {period.label}", why))
         return None
-    start, end, survival = (check.read(block) for block in needed.values() if block is not None)
+    axes = check.projection.axes
+    start, end, survival = (figures_like(block.table, axes) for block in needed.values() if block)
     method = check.projection.mapping.method.residual
     # Cohorts with figures that no population can have drop out, and are listed as not checked.
     unusable = ~((start >= 0) & (survival >= 0) & (survival <= 1))
     start, survival = np.where(unusable, 0, start), np.where(unusable, 1, survival)
     expected = residual_migration(start, start, survival).expected
+    # The migrants that this method counts for each person found beyond those expected.
     per_migrant = residual_migration(start, np.nan_to_num(expected) + 1, survival, method).migrants
     per_migrant[..., 0] = 1 if method == "forward" else np.nan
     expected[..., 1:][unusable[..., :-1]] = expected[..., -1][unusable[..., -1]] = np.nan

@@ -53,7 +53,7 @@ def survival(
         open_age=open_age,
         oldest="pooled" if pooled else None,
     )
-    _write(rebuilt, "survival_rate", out)
+    _write(rebuilt, "survival_rate", out, [*(life_tables or ()), male, female])
 
 
 @app.command()
@@ -86,7 +86,7 @@ def fertility(
         suppressed=suppressed,
         step_years=step,
     )
-    _write(rebuilt, "fertility_rate", out)
+    _write(rebuilt, "fertility_rate", out, [births, women, state, national])
 
 
 @app.command()
@@ -116,19 +116,22 @@ def migration(
         method=method.value,
         step_years=step,
     )
-    _write(rebuilt, "migration_rate", out)
+    _write(rebuilt, "migration_rate", out, [*populations, *survival])
 
 
-def _write(rebuilt: "Rebuilt", column: str, out: Path | None) -> None:
+def _write(rebuilt: "Rebuilt", column: str, out: Path | None, sources: list[Path | None]) -> None:
+    from audit.errors import InputError
     from audit.report.csv_file import write_csv
     from audit.report.terminal import wrap
 
+    mean = out_folder(out, "rates") / f"{column}s.csv"
+    if mean.exists() and any(source and source.samefile(mean) for source in sources):
+        raise InputError("the new rates would replace this source; choose another folder with --out", mean)
     for note in rebuilt.notes:
         say(wrap(note, "- "))
-    folder = out_folder(out, "rates")
     # The rates of past periods go in a folder of their own, where `project` does not take them for inputs.
-    for table, path in ((rebuilt.table, folder), (rebuilt.by_period, folder / "by_period")):
+    for table, path in ((rebuilt.table, mean), (rebuilt.by_period, mean.parent / "by_period" / mean.name)):
         if table is not None:
             pairs = zip(product(*table.axes.values()), table.values.ravel().tolist(), strict=True)
-            write_csv(path / f"{column}s.csv", [*table.dims, column], ([*own, rate] for own, rate in pairs))
-            say(f"Wrote {path / f'{column}s.csv'}")
+            write_csv(path, [*table.dims, column], ([*own, rate] for own, rate in pairs))
+            say(f"Wrote {path}")

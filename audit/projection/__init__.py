@@ -1,1 +1,1 @@
-"""Projections and rates made from source data, with no workbook."""
+"""Projections made from tables, with no workbook, and the accuracy of any projection."""

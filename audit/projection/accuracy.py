@@ -20,6 +20,9 @@ from audit.words import listing
 FORECAST, ESTIMATE, PROJECTION, NO_CHANGE = "forecast", "Estimate", "Projection", "No change"
 SIZE_LIMITS = (2_500, 10_000, 25_000, 100_000)
 
+Levels = dict[tuple[str, ...], Table]
+"""One source's people on one day, under the dimensions of each table: none, area, age, or both."""
+
 
 @dataclass(frozen=True, eq=False)
 class Accuracy:
@@ -88,13 +91,10 @@ def score_projection(
         PROJECTION: (ours, days, when),
         NO_CHANGE: (ours, days, days[base]),
     }
+    names = [*forecasts, *(rival.name for rival in others)]
     for number, rival in enumerate(others, 1):
-        unique = [each.name for each in others].count(rival.name) == 1
-        forecasts[rival.name if unique else f"{rival.name} ({number})"] = (
-            rival,
-            rival.days(*month_day),
-            when,
-        )
+        name = rival.name if names.count(rival.name) == 1 else f"{rival.name} ({number})"
+        forecasts[name] = (rival, rival.days(*month_day), when)
     levels = {name: _at(*each, interpolation, ours) for name, each in forecasts.items()}
 
     notes = [
@@ -115,9 +115,6 @@ def score_projection(
     elif cells is None and by_area is not None:
         notes.append("Ages are scored for the whole only: not every source gives them by area.")
     return Accuracy(ours.name, actual.name, when, total, by_area, by_age, cells, tuple(notes))
-
-
-Levels = dict[tuple[str, ...], Table]
 
 
 def _month_day(text: str) -> tuple[int, int]:

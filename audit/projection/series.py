@@ -1,7 +1,7 @@
 """People over time, from whatever holds a projection or estimates."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -12,22 +12,26 @@ from audit.errors import InputError
 from audit.mapping.apply import choose_mapping
 from audit.mapping.folder import is_inputs_folder
 from audit.projection.project import project
-from audit.tables.align import sum_of_the_others, with_dimension
+from audit.rates.populations import with_year
+from audit.tables.align import sum_of_the_others
 from audit.tables.cells import EXCEL_SUFFIXES, read_pages
 from audit.tables.census import populations_of
 from audit.tables.combine import covers_all_ages
 from audit.tables.labels import parse_year
 from audit.tables.publication import read_publication
-from audit.tables.rows import read_rows
-from audit.tables.table import AGE, AREA, SEX, SEXES, TOTAL, VALUE, YEAR, Table
+from audit.tables.rows import Rows, read_rows
+from audit.tables.table import AGE, AREA, SEX, SEXES, TOTAL, YEAR, Table
 from audit.workbook.load import load_workbook
 
 _LEVELS: tuple[tuple[str, ...], ...] = ((), (AREA,), (AGE,), (AREA, AGE))
-_MONTHS = {"jan": 1, "apr": 4, "jul": 7, "pop": 7}
-_FIRST_OF_MONTH = re.compile(
-    r"(?<![a-z])(?:jan(?:uary)?|apr(?:il)?|july?|popestimate)(?![a-z])", re.IGNORECASE
-)
-"""The usual reference days. The Census Bureau's POPESTIMATE is for 1 July."""
+_MONTHS = {
+    1: r"(?<![a-z])jan(uary)?(?![a-z])|\d{4}-01-01|\b0?1/0?1/\d{4}",
+    4: r"(?<![a-z])apr(il)?(?![a-z])|\d{4}-04-01|\b0?4/0?1/\d{4}",
+    7: r"(?<![a-z])(july?|popestimate)(?![a-z])|\d{4}-07-01|\b0?7/0?1/\d{4}",
+}
+"""The usual reference days are the first of these months. The Census Bureau's POPESTIMATE is for July."""
+_MONTH = r"(?:jan(?:uary)?|apr(?:il)?|july?)\b\.?"
+_FIRST_OF_MONTH = re.compile(rf"(?i)\b(?:{_MONTH} 1(?:st)?\b|1(?:st)? {_MONTH})(?:,? (?P<year>\d{{4}}))?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,24 +76,28 @@ def read_series(path: Path, areas: Collection[str] = (), year: int | None = None
         return Series(path, levels)
     rows = read_rows(path)
     people = populations_of(rows, areas)
-    table = people.table
-    if YEAR not in table.axes:
-        year = parse_year(table.headings.get(VALUE, "")) or year or parse_year(path.stem)
-        if year is None:
-            raise InputError("the figures have no year; add a column 'year', or head them with theirs", path)
-        table = with_dimension(table, YEAR, str(year))
+    table = with_year(people.table, rows, year)
     if odd := [label for label in table.axes[YEAR] if not label.isdigit() and label not in people.dates]:
         raise InputError(f"'{odd[0]}' is not a year", path)
-    return Series(path, _levels(table, path), people.dates or _headed_dates(rows.header, table.axes[YEAR]))
+    return Series(path, _levels(table, path), people.dates or _stated_dates(table, rows))
 
 
-def _headed_dates(headings: Sequence[str], years: Sequence[str]) -> dict[str, date]:
-    """The days of headings such as `July 1, 2023` and `April 2020 count`, if every year has one."""
-    days = {}
-    for heading in headings:
-        if (year := parse_year(heading)) and (found := _FIRST_OF_MONTH.search(heading)):
-            days[str(year)] = date(year, _MONTHS[found[0].casefold()[:3]], 1)
-    return {year: days[year] for year in sorted(years)} if days.keys() >= set(years) else {}
+def _stated_dates(table: Table, rows: Rows) -> dict[str, date]:
+    """The day of each year, if every year has one: from its own label, or else from the text above."""
+    above = [cell for row in rows.page.rows if row.line < rows.rows[0].line for cell in row.cells]
+    # As in `Estimates as of July 1` or `1 April 2020`. A day without a year holds for every year.
+    named = {day["year"]: _month(day[0]) for text in above for day in _FIRST_OF_MONTH.finditer(text)}
+    headings = {str(parse_year(heading)): heading for heading in rows.header}
+    labels, days = {**table.spellings.get(YEAR, {}), **headings}, {}
+    for year in sorted(table.axes[YEAR]):
+        if not (month := _month(labels.get(year, "")) or named.get(None) or named.get(year)):
+            return {}
+        days[year] = date(int(year), month, 1)
+    return days
+
+
+def _month(text: str) -> int | None:
+    return next((month for month, pattern in _MONTHS.items() if re.search(pattern, text.casefold())), None)
 
 
 def _workbook_population(path: Path) -> Table | None:

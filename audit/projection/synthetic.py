@@ -10,7 +10,7 @@ from audit.demography.cohort import Array, Method, Rates
 from audit.files import StrPath
 from audit.projection.inputs import Inputs
 from audit.projection.workbook import write_workbook
-from audit.tables.labels import AgeGroup
+from audit.tables.align import even_age_groups
 
 NOTICE = "SYNTHETIC. The counties, people and rates in this workbook are invented. It is no office's file."
 
@@ -57,10 +57,9 @@ def synthetic_inputs(
     migration = random.normal(0.01, 0.02, (areas, 1, 1)) + young_adults + random.normal(0, 0.015, base.shape)
     migration *= step_years / 5
 
-    ages = [AgeGroup(first, first + step_years - 1) for first in first_ages[:-1].tolist()]
     return Inputs(
         areas=_names(areas),
-        ages=tuple(map(str, [*ages, AgeGroup(_OPEN_AGE, None)])),
+        ages=even_age_groups(step_years, _OPEN_AGE),
         years=tuple(2020 + step_years * period for period in range(len(multipliers) + 1)),
         base_population=base,
         rates=tuple(Rates(survival, fertility, migration, multiplier) for multiplier in multipliers),

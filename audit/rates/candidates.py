@@ -1,6 +1,6 @@
 """The ways in which an office may have turned its sources into rates."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import get_args
@@ -9,16 +9,17 @@ import numpy as np
 
 from audit.demography.cohort import Array, Method
 from audit.demography.fertility import Weights, fit_weights
+from audit.demography.life_table import survival_ratios
 from audit.demography.residual_migration import ResidualMethod
 from audit.demography.valid import ratio
 from audit.errors import InputError
 from audit.rates.fertility import blended, fertility_parts
-from audit.rates.migration import population_series, rates_from
+from audit.rates.migration import rates_from
+from audit.rates.populations import past_populations, population_series, year_labels
 from audit.rates.sources import Sources
 from audit.rates.survival import LifeTables, choose_life_tables, ratios_from
 from audit.tables.align import age_groups, under_areas
 from audit.tables.births import births_of
-from audit.tables.census import populations_of
 from audit.tables.rows import Rows
 from audit.tables.table import AGE, AREA, SEXES, Table
 from audit.words import listing
@@ -40,15 +41,15 @@ class Candidate:
 
 
 def survival_candidates(sources: Sources, held: Table, step: int) -> list[Candidate]:
+    """One for each rule for the oldest and for newborns. `held` are the projection's own rates."""
     tables, found = _life_tables(sources), []
     for rebuilt, oldest in _life_table_ratios(sources, held, step):
-        values = _under(rebuilt, held)
+        values = figures_like(rebuilt, held.axes)
         slack = 0.0 if tables.exact_person_years else _ESTIMATED_DEATHS * (1 - values)
         how = f"{tables.source}, as L(x+{step})/L(x) with {oldest} ratios for the last two age groups"
         found.append(Candidate(values, how, TOLERANCE + slack))
     # The first ratio also serves newborns, so an office may well put theirs there.
-    births = [table.Tx[0] - table.Tx[table.ages == step][0] for table in tables.by_sex.values()]
-    newborn = np.array(births) / [step * table.lx[0] for table in tables.by_sex.values()]
+    newborn = [survival_ratios(table, step, step, "pooled").births for table in tables.by_sex.values()]
     for each in list(found):
         values = each.values.copy()
         values[..., 0] = newborn
@@ -84,6 +85,7 @@ def survival_slips(sources: Sources, held: Table, step: int, right: Array) -> di
 def fertility_candidates(
     sources: Sources, held: Table, method: Method, codes: Mapping[str, str]
 ) -> list[Candidate]:
+    """The blend at the stated weights, or else at those that come nearest to the projection's rates."""
     stated = sources.settings.fertility
     births = _one(sources.births, "births by county and age")
     if births is None:
@@ -105,36 +107,27 @@ def fertility_candidates(
             held.axes.get(AREA, ()),
             codes,
         )
-        rates = _under(held, own) / years
+        rates = figures_like(held, own.axes) / years
         weights, origin = fit_weights(rates, parts.own, parts.state, parts.national), "fitted"
     rebuilt = under_areas(blended(parts, weights, years).table, held.axes.get(AREA, ()), codes)
     shares = "/".join(f"{round(weight, 3):g}" for weight in weights)
-    return [
-        Candidate(
-            _under(rebuilt, held), f"{rebuilt.source}, with {origin} county/state/nation weights of {shares}"
-        )
-    ]
+    how = f"{rebuilt.source}, with {origin} county/state/nation weights of {shares}"
+    return [Candidate(figures_like(rebuilt, held.axes), how)]
 
 
 def migration_candidates(
     sources: Sources, held: Table, survival: Table | None, step: int, base_year: int, codes: Mapping[str, str]
 ) -> list[Candidate]:
+    """One for each residual method and set of survival ratios, over the steps up to `base_year`."""
     stated, areas = sources.settings.migration, held.axes.get(AREA, ())
-    if not sources.populations:
-        raise InputError("there is no table of past populations by county, sex and age")
-    files = {rows.page.path: populations_of(rows, areas).table for rows in sources.populations}
-    years = {
-        int(year[-4:])
-        for table in files.values()
-        for year in table.axes.get("year", ())
-        if year[-4:].isdigit()
-    }
+    tables = past_populations(sources.populations, areas)
+    years = year_labels(tables)
     last = stated.last_year or max((year for year in years if year <= base_year), default=base_year)
     first = stated.first_year or last
     while stated.first_year is None and first - step in years:
         first -= step
-    series = population_series(files, first, last, step, age_groups(held.axes[AGE])[-1].first)
-    series = [(year, under_areas(table, areas, codes)) for year, table in series]
+    series = population_series(tables, first, last, step, age_groups(held.axes[AGE])[-1].first)
+    series = {year: under_areas(table, areas, codes) for year, table in series.items()}
     ratios = {}
     with suppress(InputError):  # The check of the survival rates says what is wrong with the life tables.
         ratios = {
@@ -147,15 +140,15 @@ def migration_candidates(
         raise InputError("there are no survival rates to rebuild them with; add the life tables")
     found = []
     for name, table in ratios.items():
-        people = [
-            (year, own.reindex({AREA: [a for a in own.axes[AREA] if a in table.axes.get(AREA, (a,))]}))
-            for year, own in series
-        ]
-        aligned = Table(people[0][1].axes, _under(table, people[0][1]))
+        people = next(iter(series.values()))
+        covered = {AREA: [area for area in people.axes[AREA] if area in table.axes.get(AREA, (area,))]}
+        counts = {year: own.reindex(covered) for year, own in series.items()}
+        people = people.reindex(covered)
+        aligned = Table(people.axes, figures_like(table, people.axes), table.source)
         for method in [stated.method] if stated.method else get_args(ResidualMethod):
-            rebuilt = rates_from(people, aligned, method).table
+            rebuilt = rates_from(counts, aligned, method).table
             how = f"{rebuilt.source}, {first} to {last}, by the {method} method with {name}"
-            found.append(Candidate(_under(rebuilt, held), how))
+            found.append(Candidate(figures_like(rebuilt, held.axes), how))
     return found
 
 
@@ -166,8 +159,7 @@ def _life_tables(sources: Sources) -> LifeTables:
 def _life_table_ratios(sources: Sources, held: Table, step: int) -> Iterator[tuple[Table, str]]:
     tables, stated = _life_tables(sources), sources.settings.survival.oldest
     open_age = age_groups(held.axes[AGE])[-1].first
-    reaches = all(open_age + step in table.ages for table in tables.by_sex.values())
-    if stated == "separate" or (stated is None and reaches):
+    if stated == "separate" or (stated is None and tables.reach(open_age + step)):
         yield ratios_from(tables, step, open_age, "separate").table, "separate"
     if stated != "separate":
         yield ratios_from(tables, step, open_age, "pooled").table, "pooled"
@@ -180,10 +172,10 @@ def _one(tables: list[Rows], what: str) -> Rows | None:
     return tables[0] if tables else None
 
 
-def _under(table: Table, like: Table) -> Array:
-    """The figures of `table` in the shape of `like`."""
-    if extra := [dim for dim in table.dims if dim not in like.dims]:
+def figures_like(table: Table, axes: Mapping[str, Sequence[str]]) -> Array:
+    """The figures under the labels `axes`, repeated along each dimension that `table` lacks."""
+    if extra := [dim for dim in table.dims if dim not in axes]:
         raise InputError(f"the sources give rates by {listing(extra)}, and the projection does not")
-    values = table.reindex({dim: labels for dim, labels in like.axes.items() if dim in table.axes}).values
-    missing = [at for at, dim in enumerate(like.dims) if dim not in table.axes]
-    return np.broadcast_to(np.expand_dims(values, missing), like.values.shape)
+    values = table.reindex({dim: labels for dim, labels in axes.items() if dim in table.axes}).values
+    missing = [at for at, dim in enumerate(axes) if dim not in table.axes]
+    return np.broadcast_to(np.expand_dims(values, missing), [len(labels) for labels in axes.values()])

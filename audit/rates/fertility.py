@@ -19,7 +19,7 @@ from audit.tables.combine import merge
 from audit.tables.labels import AgeGroup
 from audit.tables.rows import Rows, read_rows
 from audit.tables.table import AGE, AREA, FEMALE, PERIOD, SEX, TOTAL, YEAR, Table
-from audit.words import count
+from audit.words import count, listing
 
 _FEWEST_CHILDREN, _MOST_CHILDREN = 0.7, 4.0
 
@@ -103,7 +103,7 @@ def fertility_parts(
     if covered and years not in (None, len(covered)):
         raise InputError(f"the births cover {count(len(covered), 'year')}, not {years}", path)
     span = len(covered) or years or 1
-    born = born.sum(*born.dims[2:])
+    born = born.sum(*set(born.dims) - {AREA, AGE})
     groups = _groups(born.axes[AGE], step_years)
     born = regroup_ages(born, groups)
     if populations:
@@ -144,10 +144,10 @@ def fertility_parts(
     if withheld:
         instead = "the state's rate stands in" if suppressed is None else f"each is taken as {suppressed:g}"
         notes.append(f"{withheld:,} of the counts of births are suppressed or blank; {instead}.")
-    ages, each = _by_step(groups, step_years)
-    nation = None if national is None else _reference(national, groups)[each]
-    own = own_rates(births, exposure)[:, each]
-    return FertilityParts(path, areas, ages, own, state_rates[each], nation, tuple(notes))
+    ages, own = _in_steps(own_rates(births, exposure), groups, step_years)
+    nation = None if national is None else _in_steps(_reference(national, groups), groups, step_years)[1]
+    state_rates = _in_steps(state_rates, groups, step_years)[1]
+    return FertilityParts(path, areas, ages, own, state_rates, nation, tuple(notes))
 
 
 def _years_covered(births: Table) -> list[int]:
@@ -163,17 +163,22 @@ def _groups(ages: Sequence[str], step_years: int) -> list[str]:
     groups, first = [], years_of(ages[0]).start
     for age in ages:
         stop = years_of(age).stop
-        width = 1 if step_years == len(years_of(age)) == 1 else max(step_years, 5)
+        width = 1 if step_years == len(years_of(age)) == 1 else 5
         if stop % width == 0 or age == ages[-1]:
             groups.append(str(AgeGroup(first, stop - 1)))
             first = stop
     return groups
 
 
-def _by_step(groups: Sequence[str], step_years: int) -> tuple[tuple[str, ...], list[int]]:
-    """Age groups as wide as a step, and the position in `groups` of the rate that each takes."""
-    taken = {year - year % step_years: at for at, age in enumerate(groups) for year in years_of(age)}
-    return tuple(str(AgeGroup(first, first + step_years - 1)) for first in taken), list(taken.values())
+def _in_steps(rates: Array, groups: Sequence[str], step_years: int) -> tuple[tuple[str, ...], Array]:
+    """Age groups as wide as a step, and the mean rate over the years of each. Ages beyond `groups` have 0."""
+    start, stop = years_of(groups[0]).start, years_of(groups[-1]).stop
+    firsts = range(start - start % step_years, stop, step_years)
+    by_year = np.zeros((*rates.shape[:-1], len(firsts) * step_years))
+    widths = [len(years_of(age)) for age in groups]
+    by_year[..., start - firsts[0] : stop - firsts[0]] = np.repeat(rates, widths, axis=-1)
+    ages = tuple(str(AgeGroup(first, first + step_years - 1)) for first in firsts)
+    return ages, by_year.reshape(*rates.shape[:-1], -1, step_years).mean(axis=-1)
 
 
 def _mean_over_years(table: Table) -> Table:
@@ -182,7 +187,7 @@ def _mean_over_years(table: Table) -> Table:
 
 
 def _women_of(files: Sequence[Rows], births: Table, years: Sequence[int]) -> Table:
-    """The mean number of women in the years of the births."""
+    """The mean number of women in those years of the births that the files have."""
     areas, tables = [area for area in births.axes[AREA] if area != TOTAL], []
     for rows in files:
         table = populations_of(rows, areas).table
@@ -201,7 +206,8 @@ def _women_of(files: Sequence[Rows], births: Table, years: Sequence[int]) -> Tab
             "'year' or 'period', such as 2018-2022",
             women.source,
         )
-    return _mean_over_years(women.reindex({YEAR: chosen}))
+    when = f", in {listing(chosen, 8)}" if any(chosen) else ""
+    return replace(_mean_over_years(women.reindex({YEAR: chosen})), source=women.source + when)
 
 
 def _reference(rows: Rows, groups: Sequence[str]) -> Array:

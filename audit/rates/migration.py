@@ -2,30 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 
 from audit.demography.cohort import Array
 from audit.demography.residual_migration import ResidualMethod, residual_migration
 from audit.demography.valid import ratio, whole_years
-from audit.errors import InputError
 from audit.files import StrPath, as_paths
+from audit.rates.populations import past_populations, population_series
 from audit.rates.rebuilt import Rebuilt
 from audit.rates.survival import printed_life_tables, survival_rates
 from audit.tables.align import (
     age_groups,
-    even_age_groups,
-    regroup_ages,
     require_figures,
     require_within,
     under_areas,
 )
-from audit.tables.census import read_populations
 from audit.tables.kinds import kind_named, kinds_in, table_files
 from audit.tables.read import table_of
 from audit.tables.rows import read_rows
-from audit.tables.table import AGE, AREA, PERIOD, SEX, SEXES, VALUE, YEAR, Table
+from audit.tables.table import AGE, AREA, PERIOD, SEX, VALUE, Table
 from audit.words import count, listing
 
 _MOTHERS = range(15, 45)
@@ -46,49 +42,19 @@ def migration_rates(
     table of ratios, or life tables. The years run in steps, by default from the earliest as far as they can.
     """
     step_years = whole_years(step_years, "a step")
-    files = {path: read_populations(path).table for path in table_files(as_paths(populations))}
-    counts = population_series(files, first_year, last_year, step_years)
-    ratios = _survival(as_paths(survival), counts[0][1], step_years)
-    return rates_from(counts, ratios, method)
+    tables = past_populations([read_rows(path) for path in table_files(as_paths(populations))])
+    series = population_series(tables, first_year, last_year, step_years)
+    ratios = _survival(as_paths(survival), next(iter(series.values())), step_years)
+    return rates_from(series, ratios, method)
 
 
-def population_series(
-    files: Mapping[Path, Table],
-    first_year: int | None,
-    last_year: int | None,
-    step_years: int,
-    open_age: int | None = None,
-) -> list[tuple[str, Table]]:
-    """For each year, its label and its people by area, sex and age, all under the same labels."""
-    if not files:
-        raise InputError("no table of populations is given")
-    held: dict[str, Path] = {}
-    for path, table in files.items():
-        if set(table.dims) != {AREA, SEX, AGE, YEAR}:
-            cause = f"people by county, sex, age and year are needed; these are by {', '.join(table.dims)}"
-            raise InputError(cause, path)
-        held |= dict.fromkeys(table.axes[YEAR], path)
-    only_file = next(iter(files)) if len(files) == 1 else None
-    labels = _year_labels(list(held), first_year, last_year, step_years, only_file)
-    tables = [files[held[label]].select(year=label) for label in labels]
-    oldest = [age_groups(table.axes[AGE], table.source)[-1].first for table in tables]
-    ages = even_age_groups(step_years, open_age or min(oldest) // step_years * step_years)
-    areas, series = tables[-1].axes[AREA], []
-    for label, table in zip(labels, tables, strict=True):
-        table = regroup_ages(under_areas(table, areas, tables[-1].codes), ages)
-        table = table.reindex({AREA: areas, SEX: SEXES, AGE: ages})
-        what = f"population in {label}"
-        series.append(
-            (label, require_within(require_figures(table, what, held[label]), what, 0, np.inf, held[label]))
-        )
-    return series
-
-
-def rates_from(series: Sequence[tuple[str, Table]], survival: Table, method: ResidualMethod) -> Rebuilt:
-    axes, labels = series[0][1].axes, [label for label, _ in series]
+def rates_from(series: Mapping[str, Table], survival: Table, method: ResidualMethod) -> Rebuilt:
+    """`series` has the people of each year, all under the same labels."""
+    labels = list(series)
+    axes = series[labels[0]].axes
     mothers = [group.first in _MOTHERS for group in age_groups(axes[AGE])]
     rates = []
-    for (_, start), (_, end) in pairwise(series):
+    for start, end in pairwise(series.values()):
         residual = residual_migration(start.values, end.values, survival.values, method)
         residual.rate[..., 0] = _child_rates(end.values, residual.migrants, mothers)
         rates.append(residual.rate)
@@ -109,7 +75,11 @@ def rates_from(series: Sequence[tuple[str, Table]], survival: Table, method: Res
         )
     if april := [label for label in labels if not label.isdigit()]:
         notes.append(f"{listing(april)} stands in for July, so its period is three months off.")
-    source = listing(list(dict.fromkeys(table.source for _, table in series)))
+    sources = list(dict.fromkeys(table.source for table in series.values()))
+    if len(sources) > 1:
+        each = "; ".join(f"{label}, {table.source}" for label, table in series.items())
+        notes.append(f"The populations come from these files: {each}.")
+    source = listing(sources)
     return Rebuilt(
         Table(axes, mean, source), tuple(notes), Table({**axes, PERIOD: periods}, by_period, source)
     )
@@ -119,22 +89,6 @@ def _child_rates(end: Array, migrants: Array, mothers: list[bool]) -> Array:
     """Half of the children that migrant women have at the end were born before the move."""
     moved = ratio(np.nansum(migrants[:, 1, mothers], axis=-1), end[:, 1, mothers].sum(axis=-1)) / 2
     return ratio(moved, 1 - moved)[:, None]
-
-
-def _year_labels(
-    held: list[str], first: int | None, last: int | None, step_years: int, file: Path | None
-) -> list[str]:
-    """A July estimate is preferred to the April count of the same year."""
-    by_year = {int(label[-4:]): label for label in sorted(held, key=str.isdigit) if label[-4:].isdigit()}
-    span = f"the populations are for {listing([str(year) for year in sorted(by_year)], 12)}"
-    years = range(first or min(by_year, default=0), (last or max(by_year, default=0)) + 1, step_years)
-    if len(years) < 2:
-        raise InputError(f"two years that are {count(step_years, 'year')} apart are needed; {span}", file)
-    if last not in (None, years[-1]):
-        raise InputError(f"{years[0]} to {last} is not a whole number of {step_years}-year steps")
-    if absent := [str(year) for year in years if year not in by_year]:
-        raise InputError(f"there is no population for {listing(absent)}; {span}", file)
-    return [by_year[year] for year in years]
 
 
 def _survival(paths: Sequence[StrPath], people: Table, step_years: int) -> Table:

@@ -32,6 +32,10 @@ class LifeTables:
     def source(self) -> str:
         return listing(list(dict.fromkeys(path.name for path in self.files.values())))
 
+    def reach(self, age: int) -> bool:
+        """Whether both tables have a row that starts at `age`."""
+        return all(age in table.ages for table in self.by_sex.values())
+
 
 def survival_rates(
     life_tables: StrPath | Sequence[StrPath] = (),
@@ -79,8 +83,7 @@ def choose_life_tables(by_sex: Mapping[str, Sequence[PrintedLifeTable]], file: S
 
 def ratios_from(tables: LifeTables, step_years: int, open_age: int, oldest: Oldest | None = None) -> Rebuilt:
     if oldest is None:
-        reaches = all(open_age + step_years in table.ages for table in tables.by_sex.values())
-        oldest = "separate" if reaches else "pooled"
+        oldest = "separate" if tables.reach(open_age + step_years) else "pooled"
     ratios = []
     for sex in SEXES:
         try:

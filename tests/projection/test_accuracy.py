@@ -115,3 +115,23 @@ def test_a_heading_fixes_the_day_and_one_rival_needs_no_list(write, heading):
     result = score_projection(ours, write("e.csv", f"county,{heading}\nA,1400\n"), rivals=str(ours))
     assert str(result.date) == "2023-07-01"
     assert list(result.scores["areas"]["All areas"]) == ["Projection", "No change", "p.csv"]
+
+
+@pytest.mark.parametrize(
+    ("estimates", "day"),
+    [
+        ("county,year,population\nA,7/1/2023,1400\n", "2023-07-01"),
+        ("county,year,population\nA,2023-01-01,1400\n", "2023-01-01"),
+        ("Residents on 1 July 2023\ncounty,2023\nA,1400\n", "2023-07-01"),
+        ('"April 1, 2020 to July 1, 2023"\nAs of July 1\ncounty,2020,2023\nA,1000,1400\n', "2023-07-01"),
+        ("Released July 2024\ncounty,2023\nA,1400\n", "2023-04-01"),
+    ],
+)
+def test_a_title_or_a_column_of_dates_fixes_the_day(write, estimates, day):
+    assert str(score_projection(write("p.csv", PROJECTION), write("e.csv", estimates)).date) == day
+
+
+def test_a_rival_named_like_the_projection_does_not_replace_it(write):
+    rival = write("Projection/counties.csv", "county,2020,2030\nA,1000,1000\nB,4000,4000\n").parent
+    result = score_projection(write("p.csv", PROJECTION), write("e.csv", "county,2025\nA,1\n"), rivals=rival)
+    assert result.total.values.tolist() == [1, 1500, 1000, 1000]

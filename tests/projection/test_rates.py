@@ -133,6 +133,7 @@ def test_births_by_year_with_vital_statistics_ages_and_women_from_another_file(w
     )
     rates = fertility_rates(births, women=women).table
     assert rates.axes["age_group"] == ("10-14", "15-19")
+    assert "w.csv, in 2019 and 2020" in fertility_rates(births, women=women).notes[2]
     assert rates.values[0] == pytest.approx([5 * 0.5 / 100, 5 * 6 / 200])
     assert fertility_rates(births, women=women, step_years=1).table.values[0, :5] == pytest.approx(
         [0.005] * 5
@@ -220,3 +221,37 @@ def test_women_summed_over_the_years_get_a_warning(write):
     assert "Warning" not in " ".join(fertility_rates(write("b.csv", rows)).notes)
     with pytest.raises(InputError, match="whole number of years"):
         fertility_rates(write("b.csv", rows), step_years=0)
+
+
+def test_populations_may_be_split_by_year_area_or_sex_and_the_later_file_counts(counts, write):
+    def census(name, area, sexes, people):
+        rows = ((area, sex, age, people) for sex in sexes for age in AGES)
+        return write(name, [("county", "sex", "age", "population"), *rows])
+
+    both = ("male", "female")
+    files = [
+        census("b_2000.csv", "B", both, 100),
+        census("b_men_2005.csv", "B", both[:1], 100),
+        census("b_women_2005.csv", "B", both[1:], 60),
+        counts[0],
+        census("revised_2005.csv", "A County", both, 88),
+    ]
+    rebuilt = migration_rates(files, survival=counts[1], last_year=2005)
+    rates = rebuilt.table.reindex({"area": ["A", "B"]}).select(age_group="25-29").values
+    assert rates == pytest.approx(np.array([[8, 8], [20, -20]]) / 80)
+    assert "2000, b_2000.csv and p.csv; 2005, b_men_2005.csv" in rebuilt.notes[-1]
+
+
+def test_wider_steps_keep_the_children_per_woman(write):
+    rows = [("county", "age", "births", "women"), *(("A", f"{a}-{a + 4}", a, 500) for a in range(15, 45, 5))]
+    rates = fertility_rates(write("b.csv", rows), step_years=10).table
+    assert rates.axes["age_group"] == ("10-19", "20-29", "30-39", "40-49")
+    assert rates.values[0] == pytest.approx([0.15, 0.45, 0.65, 0.4])
+
+
+def test_new_rates_never_replace_a_source(write):
+    state = write("fertility_rates.csv", text := "age,fertility_rate\n20-24,0.06\n25-29,0.1\n")
+    command = ["rates", "fertility", write("b.csv", BIRTHS), "--state", state, "--out", state.parent]
+    with pytest.raises(InputError, match="would replace this source"):
+        CliRunner().invoke(app, list(map(str, command)), catch_exceptions=False)
+    assert state.read_text() == text
