@@ -1,7 +1,5 @@
 """The published studies: list them, run one, or copy its inputs as a template."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -51,10 +49,10 @@ def run_study(name: str, *, inputs: StrPath | None = None) -> Report:
     if inputs is None:
         return _replicate(study, shipped)
     folder = Folder(Path(inputs))
-    with _naming(folder):
+    with folder.naming():
         own = study.read(folder)
         results = study.compute(own, frozenset())
-        if folder.holds_printed and _same(study, own, study.read(shipped)):
+        if folder.holds_printed and _same_results(study, own, study.read(shipped)):
             return _replicate(study, folder, shipped)
     return _apply(study, folder, results)
 
@@ -76,15 +74,6 @@ def _named(name: str) -> Study[Any]:
         if name.casefold() in (known, known.partition("-")[0]):
             return study
     raise InputError(f"there is no study '{name}'; the studies are {listing(list(_STUDIES))}")
-
-
-@contextmanager
-def _naming(folder: Folder) -> Iterator[None]:
-    """The methods know no files, so their errors get the folder's name."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.cause, error.file or folder.path, error.place) from None
 
 
 def _replicate(study: Study[Inputs], *folders: Folder) -> Report:
@@ -130,7 +119,7 @@ def _paths(*folders: Folder) -> list[Path]:
     return list(dict.fromkeys(rows.page.path for folder in folders for rows in folder.opened.values()))
 
 
-def _same(study: Study[Inputs], own: Inputs, shipped: Inputs) -> bool:
+def _same_results(study: Study[Inputs], own: Inputs, shipped: Inputs) -> bool:
     """Whether inputs are the publication's: every result that both give is equal."""
     ours, theirs = (study.compute(inputs, frozenset()).totals for inputs in (own, shipped))
     if list(ours) != list(theirs) or not np.allclose(list(ours.values()), list(theirs.values()), rtol=1e-9):

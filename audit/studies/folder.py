@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -59,8 +60,17 @@ class Folder:
                 raise InputError(
                     f"{path.name} and {twins[0].name} hold the same input; remove one", self.path
                 )
-            self.opened[name] = _as_run(read_rows(path))
+            self.opened[name] = _listing_rows(read_rows(path))
         return self.opened[name]
+
+    @contextmanager
+    def naming(self, name: str | None = None) -> Iterator[None]:
+        """The methods know no files, so their errors get the name of this file, or else of the folder."""
+        try:
+            yield
+        except InputError as error:
+            path = self.rows(name).page.path if name else self.path
+            raise InputError(error.cause, error.file or path, error.place) from None
 
     def has_column(self, name: str, heading: str) -> bool:
         return pivot.find_column(self.rows(name), heading) is not None
@@ -215,7 +225,7 @@ def _file_key(name: str) -> str:
     return key if key.startswith(PRINTED) else pivot.without_year(key)
 
 
-def _as_run(rows: Rows) -> Rows:
+def _listing_rows(rows: Rows) -> Rows:
     """Where a file gives both a program listing's values and a table's, those of the listing."""
     at = rows.find("source")
     if at is None or all(row.cells[at] != "listing" for row in rows.rows):

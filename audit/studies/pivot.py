@@ -100,7 +100,7 @@ def pivot(rows: Rows, headings: Sequence[str], figures: str) -> Pivot:
 
 def _label(rows: Rows, row: Row, at: int, dim: str) -> str:
     text = row.cells[at]
-    if dim in (AGE, SEX) and (is_total(text) or (not text and any(map(is_total, row.cells)))):
+    if dim in (AGE, SEX, YEAR, PERIOD) and (is_total(text) or (not text and any(map(is_total, row.cells)))):
         return TOTAL
     label: object
     if dim == AGE:

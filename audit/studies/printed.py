@@ -9,6 +9,7 @@ from audit.checks.printed.statements import Statement
 from audit.studies import pivot
 from audit.studies.folder import PRINTED, Folder
 from audit.studies.study import MEASURE, Comparison
+from audit.tables.align import place_of
 from audit.tables.rows import Rows
 from audit.tables.table import AGE, Table
 
@@ -16,7 +17,10 @@ _STATEMENTS = f"{PRINTED}statements"
 
 
 class Printed:
-    """Files are named without `published_`, and come from the first of `folders` that has them."""
+    """Files are named without `published_`, and come from the first of `folders` that has them.
+
+    The last folder is the publication's own. A user's copy may correct its figures, and must not drop any.
+    """
 
     def __init__(self, *folders: Folder) -> None:
         self._folders = folders
@@ -25,7 +29,7 @@ class Printed:
         return next(folder for folder in self._folders if folder.has(PRINTED + name)).rows(PRINTED + name)
 
     def table(self, name: str, headings: Sequence[str], figures: str, source: str = "") -> Table:
-        return replace(pivot.pivot(self.rows(name), headings, figures).table, source=source)
+        return replace(self._column(name, headings, figures).table, source=source)
 
     def labels(self, name: str, heading: str) -> list[str]:
         """One for each row, errors included."""
@@ -40,6 +44,8 @@ class Printed:
         for rows in (folder.rows(_STATEMENTS) for folder in self._folders if folder.has(_STATEMENTS)):
             if own := tuple(row for row in rows.rows if row.cells[rows.column("id")] == key):
                 found = pivot.pivot(replace(rows, rows=own), ["id"], "value").table
+                if np.isnan(found.values[0]):
+                    raise rows.error(f"there is no value for '{key}'", own[0])
                 source = f"Text ({own[0].cells[rows.column('section')]})"
                 return Statement(what, source, float(found.values[0]), found.rounding, float(computed), slack)
         raise KeyError(key)
@@ -47,13 +53,27 @@ class Printed:
     def figures(self, comparison: Comparison) -> tuple[Table, Table]:
         """The printed side of a comparison, and the rounding of each figure."""
         columns = comparison.columns or {"value": ""}
-        found = [pivot.pivot(self.rows(comparison.file), comparison.headings, column) for column in columns]
+        found = [self._column(comparison.file, comparison.headings, column) for column in columns]
         values, rounding = (
             _arranged(comparison, tables)
             for tables in ([x.table for x in found], [x.rounding for x in found])
         )
         coarsest = max(x.table.rounding for x in found)
         return replace(values, source=comparison.source, rounding=coarsest), rounding
+
+    def _column(self, name: str, headings: Sequence[str], figures: str) -> pivot.Pivot:
+        rows, shipped = self.rows(name), self._folders[-1].rows(PRINTED + name)
+        found = pivot.pivot(rows, headings, figures)
+        if rows is not shipped:
+            own, whole = found.table, pivot.pivot(shipped, headings, figures).table
+            # A corrected age label moves its figures, so they are counted over all ages.
+            held = own.reindex({dim: own.axes[dim] if dim == AGE else x for dim, x in whole.axes.items()})
+            if np.isfinite(held.values).sum() < np.isfinite(whole.values).sum():
+                index = np.argwhere(np.isnan(own.reindex(whole.axes).values) & np.isfinite(whole.values))[0]
+                raise rows.error(
+                    f"there is no '{figures}' for {place_of(whole, index)}; restore it, or delete the file"
+                )
+        return found
 
 
 def _arranged(comparison: Comparison, columns: Sequence[Table]) -> Table:

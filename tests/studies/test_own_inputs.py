@@ -24,8 +24,7 @@ def table(report, title):
 def test_the_template_gives_the_corrected_figures_and_no_findings(report, edited, name):
     own = edited(name, {})
     assert not own.findings
-    unedited, _ = own.not_checked
-    assert "still the publication's" in unedited.why
+    assert "still the publication's" in own.not_checked[-2].why
     assert last(own).published is None
     assert last(own).replicated == pytest.approx(table(report(name), "Total population").rows[-1][-1])
 
@@ -113,6 +112,8 @@ def test_operations_that_end_leave_only_the_baseline(edited):
         ("jensen", "input_births", {"20-24,2155,27426\n": ""}, "gap or an overlap at 25-29"),
         ("jensen", "input_births", {"2155": "many"}, "line 4: 'many' under 'births' is not a number"),
         ("jensen", "input_births", {"2155": ""}, "line 4: there is no 'births' for 20-24"),
+        ("jensen", "input_births", {"2155": "52155"}, "births.csv: there are more births than women"),
+        ("jensen", "input_population_deaths", {"17435": "2"}, "deaths.csv: the death rate at age 1 "),
         ("jensen", "parameters", {"steps,2": "steps,2.5"}, "whole number"),
         ("denver", "derived_survival", {"0.99803458": "1.02"}, "survival.csv.*from 0-4 cannot be above 1"),
         (
@@ -131,6 +132,7 @@ def test_operations_that_end_leave_only_the_baseline(edited):
             {"growth_nd_school": "growth_school"},
             "line 2: 'growth_school' is not among",
         ),
+        ("physicians", "input_scenarios", {"share,0.3": "share,30"}, "scenarios.csv: .*cannot be above 1"),
         ("physicians", "parameters", {"new_share_30_34,0.5": "new_share_30_34,0.4"}, "must sum to 1"),
         ("kenai", "survival", {"0-4,male,non_native": "5-9,male,non_native"}, "line 3: .*given twice"),
         ("kenai", "scalars", {"0.497": "0.503"}, "must sum to 1"),
@@ -138,7 +140,7 @@ def test_operations_that_end_leave_only_the_baseline(edited):
             "kenai",
             "sensitivity_cases",
             {"enclave_share,0.3": "enclave_share,30"},
-            "enclave share cannot be above 1",
+            "case f: the enclave share cannot be above 1",
         ),
     ],
 )
@@ -146,6 +148,26 @@ def test_impossible_input_names_the_place(edited, tmp_path, name, file, edits, m
     with pytest.raises(InputError, match=message) as raised:
         edited(name, {file: edits})
     assert raised.value.file.startswith(str(tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("file", "edits", "message"),
+    [
+        ("published_dependency", {"823120": ""}, "dependency.csv: there is no 'ages_20_64' for 1980"),
+        ("published_dependency", {"\n2020,": "\n2021,"}, "dependency.csv: there is no .* for 2020"),
+        ("published_statements", {",93": ","}, "statements.csv, line .*no value for 'aged_ratio_rise'"),
+    ],
+)
+def test_a_printed_figure_may_be_corrected_but_not_dropped(edited, file, edits, message):
+    with pytest.raises(InputError, match=message):
+        edited("denver", {file: edits}, printed=True)
+
+
+def test_tax_returns_may_have_a_total_row_and_are_named_when_overruled(edited):
+    flows = "period,in_migrants,non_migrants,out_migrants\n2010-2011,30,990,10\nTotal,30,990,10\n"
+    own = edited("jensen", {"input_irs_migration": flows})
+    assert table(own, "Migration from tax returns").rows == [["2010-2011", 20, 1000, 0.02]]
+    assert "migration_rate_5yr, 9.15%, was used instead" in own.not_checked[0].why
 
 
 def test_a_template_overwrites_nothing(tmp_path):

@@ -6,7 +6,6 @@ import numpy as np
 
 from audit.demography.cohort import Array
 from audit.demography.growth import Logistic, logistic_through
-from audit.errors import InputError
 from audit.studies.folder import Folder
 from audit.studies.pivot import BIRTH
 from audit.tables.table import YEAR
@@ -90,7 +89,5 @@ def read_survival(folder: Folder, ages: tuple[str, ...]) -> tuple[float, Array]:
 def _logistic(folder: Folder) -> Logistic:
     years = sorted(folder.labels("input_counts", YEAR))
     counts = folder.array("input_counts", "population", {YEAR: years})
-    try:
+    with folder.naming("input_counts"):
         return logistic_through([int(year) for year in years], counts)
-    except InputError as error:
-        raise folder.rows("input_counts").error(error.cause) from None

@@ -13,15 +13,14 @@ from audit.demography.life_table import LifeTable, from_death_rates, survival_ra
 from audit.demography.residual_migration import residual_migration
 from audit.results.exhibits import Pyramid
 from audit.studies.folder import first_ages
-from audit.studies.jensen.inputs import STEP, Inputs, age_groups
+from audit.studies.jensen.inputs import STEP, Inputs
 from audit.studies.study import Results, Switches, tabulate
+from audit.tables.align import even_age_groups
 from audit.tables.table import AGE, PERIOD, SEX, SEXES, YEAR, Table
 
-MALE_RATES_SHIFTED, BIRTHS_REPEATED, SURVIVAL_FROM_PX = (
-    "male_rates_shifted",
-    "births_repeated",
-    "survival_from_px",
-)
+MALE_RATES_SHIFTED = "male_rates_shifted"
+BIRTHS_REPEATED = "births_repeated"
+SURVIVAL_FROM_PX = "survival_from_px"
 EQUATION_6_AS_WRITTEN = "equation_6_as_written"
 LIFE_TABLES, FERTILITY, TAX_RETURNS = "Life tables", "Fertility", "Migration from tax returns"
 PROJECTION, BOTH_SEXES = "Projection", "Both sexes"
@@ -30,7 +29,7 @@ _ANNUAL_RATES_OF_STARTING_WOMEN = Method(male_share=0.0, mothers="starting", fer
 
 def compute(inputs: Inputs, slips: Switches) -> Results:
     firsts = first_ages(inputs.ages)
-    groups = age_groups(firsts[-1], STEP)
+    groups = even_age_groups(STEP, firsts[-1])
     life = from_death_rates(firsts, inputs.deaths / inputs.population, inputs.ax, inputs.radix)
     if EQUATION_6_AS_WRITTEN in slips:
         widths, lives_on = np.diff(firsts), life.lx[:, 1:]
@@ -120,7 +119,7 @@ def _residual(inputs: Inputs, gap: int, earlier: Array) -> Table:
     """Both sexes together, in groups as wide as the time between the counts."""
     firsts = first_ages(inputs.ages)
     open_age = firsts[-1] - firsts[-1] % gap
-    groups, people = age_groups(open_age, gap), inputs.population.sum(axis=0)
+    groups, people = even_age_groups(gap, open_age), inputs.population.sum(axis=0)
     ratios = survival_ratios(from_death_rates(firsts, inputs.deaths.sum(axis=0) / people), gap, open_age)
     start = merge_groups(earlier, range(0, firsts[-1] + 1, STEP), first_ages(groups))
     end = merge_groups(people, firsts, first_ages(groups))

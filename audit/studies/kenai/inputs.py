@@ -22,6 +22,8 @@ PROFILES = {
     "profile": ("development_primary", "operations_and_secondary"),
     "role": ("worker", "spouse", "dependent"),
 }
+_MOST_MIGRATION_FACTOR = 20
+"""Wide enough for a boom town. Factors in percent fall outside."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,7 +53,7 @@ def read(folder: Folder) -> Inputs:
         population=folder.array(base, "value", cells),
         survival_ratio=folder.array("survival", "value", cells, high=1),
         fertility=folder.array("fertility", "value", {"race": races, AGE: ages}, high=5),
-        migration_factor=folder.array("migration", "value", cells),
+        migration_factor=folder.array("migration", "value", cells, high=_MOST_MIGRATION_FACTOR),
         participation=folder.array("participation", "value", cells, high=1),
         unemployment=folder.array("unemployment", "value", cells, high=1),
     )

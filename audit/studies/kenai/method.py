@@ -8,34 +8,32 @@ from audit.demography.cohort import Array
 from audit.demography.impact.assumptions import Cycle, ImpactModel, Phase, Variant
 from audit.demography.impact.model import Impact, project_impact
 from audit.demography.valid import ratio
+from audit.errors import InputError
 from audit.results.exhibits import Bars, Lines
 from audit.studies.kenai.inputs import BASE_CASE, GROUPS, MIGRANT_RACE, PHASES, POOLS, Inputs
 from audit.studies.study import Results, Switches, tabulate
 from audit.tables.table import AGE, SEX, SEXES, YEAR
 
-GIRLS_AS_BOYS, PROFILE_OVER_ONE, CASES_MIX_MULTIPLIERS = (
-    "girls_as_boys",
-    "profile_over_one",
-    "cases_mix_multipliers",
-)
-"""The other slips are named as the fields of `Variant`."""
-IMPACT, CASES, CELLS, SHARES = (
-    "Jobs and migrants",
-    "Sensitivity cases",
-    "Population by race, sex and age",
-    "Age and sex",
-)
-_CHAPTER_MULTIPLIER = 0.47
-_CASES_WITH_IT = ("b", "c", "d", "f")
+# The other slips are named as the fields of `Variant`.
+GIRLS_AS_BOYS = "girls_as_boys"
+PROFILE_OVER_ONE = "profile_over_one"
+CASES_MIX_MULTIPLIERS = "cases_mix_multipliers"
+
+IMPACT, CASES = "Jobs and migrants", "Sensitivity cases"
+CELLS, SHARES = "Population by race, sex and age", "Age and sex"
+_CHAPTER_MULTIPLIER = {"development_multiplier": 0.47}
+_CASES_WITH_CHAPTER_MULTIPLIER = ("b", "c", "d", "f")
 
 
 def compute(inputs: Inputs, slips: Switches) -> Results:
     ends, runs = inputs.years[1:], {}
     for case, changes in inputs.cases.items():
-        mixed = CASES_MIX_MULTIPLIERS in slips and case in _CASES_WITH_IT
-        runs[case] = _run(
-            inputs, changes | ({"development_multiplier": _CHAPTER_MULTIPLIER} if mixed else {}), slips
-        )
+        if CASES_MIX_MULTIPLIERS in slips and case in _CASES_WITH_CHAPTER_MULTIPLIER:
+            changes = changes | _CHAPTER_MULTIPLIER
+        try:
+            runs[case] = _run(inputs, changes, slips)
+        except InputError as error:
+            raise InputError(error.cause, place=f"sensitivity case {case}" if changes else None) from None
     base = runs[BASE_CASE]
     by_case = [[_measures(impact) for impact in run] for run in runs.values()]
     measures = {name: np.array([[own[name] for own in run] for run in by_case]) for name in by_case[0][0]}

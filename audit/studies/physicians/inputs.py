@@ -7,6 +7,7 @@ import numpy as np
 
 from audit.demography.cohort import Array
 from audit.demography.fertility import birth_shares
+from audit.demography.valid import within
 from audit.studies.folder import Folder
 from audit.tables.table import SEXES
 
@@ -135,6 +136,11 @@ def _scenarios(folder: Folder, routes: tuple[str, ...]) -> dict[str, list[Change
     values = folder.array(
         file, "value", {"scenario": names, "from_year": years, "parameter": known}, low=-1, absent=math.nan
     )
+    with folder.naming(file):
+        for at, parameter in enumerate(known):
+            most = math.inf if parameter.startswith(("growth", "places")) else 1
+            for value in values[..., at][~np.isnan(values[..., at])]:
+                within(value, parameter, -1 if parameter.startswith("growth") else 0, most)
     return {
         name: [
             Change(known[at], float(own[when, at]), int(years[when]))

@@ -13,11 +13,8 @@ from audit.tables.table import AGE, SEX, SEXES, YEAR, Table
 
 MIGRATION_ON_ALL_SURVIVORS = "migration_on_all_survivors"
 BIRTHS_AS_WRITTEN = "births_as_written"
-POPULATION, BIRTHS, INFANTS = (
-    "Population by age, stable variant",
-    "Births by the mother's age at the start",
-    "Infants",
-)
+POPULATION = "Population by age, stable variant"
+BIRTHS, INFANTS = "Births by the mother's age at the start", "Infants"
 VARIANTS, WORKFORCE = "Population variants", "Physicians by age, baseline"
 SCENARIOS, RATES = "Physicians by scenario", "Physicians per 10,000 people"
 
