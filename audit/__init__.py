@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from audit.pipeline.demo import demo as demo
     from audit.pipeline.gaps import explain_gap as explain_gap
     from audit.pipeline.run import run as run
+    from audit.pipeline.tracing import trace_cell as trace_cell
     from audit.projection.accuracy import score_projection as score_projection
     from audit.projection.project import project as project
     from audit.rates.fertility import fertility_rates as fertility_rates
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from audit.studies.catalog import list_studies as list_studies
     from audit.studies.catalog import run_study as run_study
     from audit.studies.catalog import write_study_template as write_study_template
-    from audit.workbook.trace import trace_cell as trace_cell
 
 _HOMES = {
     "Finding": "results.findings",
@@ -45,7 +45,7 @@ _HOMES = {
     "run_study": "studies.catalog",
     "score_projection": "projection.accuracy",
     "survival_rates": "rates.survival",
-    "trace_cell": "workbook.trace",
+    "trace_cell": "pipeline.tracing",
     "write_accepted": "pipeline.accepted",
     "write_report": "report",
     "write_snapshot": "diff.snapshot",

@@ -9,9 +9,11 @@ from audit.results.findings import Finding, NotChecked, Outcome, Rule
 from audit.words import count, listing
 from audit.workbook.address import Cell
 from audit.workbook.captions import caption
+from audit.workbook.grouping import area_around, by_sheet
 from audit.workbook.links import LinkComparison, Readers, compare_link, link_readers
 from audit.workbook.model import Link, Workbook
-from audit.workbook.showing import area_around, by_sheet, shown_apart
+from audit.workbook.showing import shown_apart
+from audit.workbook.verify.agreement import distance
 
 OUTDATED_LINK = Rule(
     name="outdated-link",
@@ -42,12 +44,15 @@ MISSING_SOURCE = Rule(
 
 
 def check_links(book: Workbook, sources: Mapping[str, Workbook | None]) -> Outcome:
-    """`sources` is keyed like `book.links`. A link that no formula uses feeds nothing, and is passed over."""
+    """`sources` is keyed like `book.links`: None for a file not found, and no entry for an unreadable one.
+
+    A link that no formula uses feeds nothing, and is passed over.
+    """
     outcome, missing = Outcome(), {}
     for number, readers in link_readers(book).items():
         if source := sources.get(number):
             outcome.add(_compared(book, book.links[number], readers, source))
-        else:
+        elif number in sources:
             missing[book.links[number]] = readers
     if missing:
         outcome.add(_missing(book, missing))
@@ -93,12 +98,8 @@ def _compared(book: Workbook, link: Link, readers: Readers, source: Workbook) ->
 
 
 def _outdated(book: Workbook, source: Workbook, found: LinkComparison) -> Finding:
-    gaps = {
-        cell: abs(old - new)
-        for cell, (old, new) in found.changed.items()
-        if type(old) is float and type(new) is float
-    }
-    worst = max(sorted(found.changed), key=lambda cell: gaps.get(cell, 0))
+    gaps = {cell: distance(*values) for cell, values in found.changed.items()}
+    worst = max(sorted(gaps), key=gaps.__getitem__)
     kept, present = shown_apart(*found.changed[worst])
     label = caption(source, worst)
     message = (

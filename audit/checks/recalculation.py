@@ -8,9 +8,11 @@ from audit.results.findings import Finding, NotChecked, Outcome, Rule
 from audit.words import count, listing
 from audit.workbook.address import Cell
 from audit.workbook.captions import caption
+from audit.workbook.grouping import area_around, by_sheet, neighbours
 from audit.workbook.model import Workbook
 from audit.workbook.recalculation import Recalculation
-from audit.workbook.showing import area_around, by_sheet, neighbours, shown_apart
+from audit.workbook.showing import shown_apart
+from audit.workbook.verify.agreement import distance
 from audit.workbook.verify.doubts import CIRCULAR_REFERENCE, NOT_STORED
 
 STALE_RESULT = Rule(
@@ -63,14 +65,9 @@ def check_recalculation(book: Workbook, recalculation: Recalculation) -> Outcome
 
 
 def _finding(book: Workbook, recalculation: Recalculation, cells: list[Cell]) -> Finding:
-    results = {cell: recalculation.stale_cells[cell] for cell in cells}
-    gaps = {
-        cell: abs(old - new)
-        for cell, (old, new) in results.items()
-        if type(old) is float and type(new) is float
-    }
-    worst = max(cells, key=lambda cell: gaps.get(cell, 0))
-    stored, recalculated = shown_apart(*results[worst])
+    gaps = {cell: distance(*recalculation.stale_cells[cell]) for cell in cells}
+    worst = max(cells, key=gaps.__getitem__)
+    stored, recalculated = shown_apart(*recalculation.stale_cells[worst])
     label = caption(book, worst)
     message = f"{worst} stores {stored}, but its formula gives {recalculated} from the cells that it reads."
     if len(cells) > 1:

@@ -19,17 +19,6 @@ def trace(
     mapping: MappingOption = None,
 ) -> None:
     """Show the tree of inputs behind a figure, with their labels and values."""
-    from audit.mapping.apply import choose_mapping
-    from audit.mapping.terms import Terms
-    from audit.workbook.load import load_workbook
-    from audit.workbook.trace import find_cell
-    from audit.workbook.trace import trace as trace_tree
+    from audit.pipeline.tracing import trace_cell
 
-    book = load_workbook(workbook)
-    start = find_cell(book, cell)
-    projection = choose_mapping(book, mapping)
-    terms = Terms(projection) if projection else None
-    tree = trace_tree(
-        book, start, depth, width, lambda each: terms.describe(each.sheet, [each[1:]]) if terms else None
-    )
-    say(str(tree))
+    say(str(trace_cell(workbook, cell, depth, width, mapping=mapping)))

@@ -1,7 +1,7 @@
 """A copy of the user's workbook with a note on each faulty cell."""
 
 import zipfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -20,14 +20,19 @@ _MOST_NOTES = 200
 def write_marked_copies(report: Report, folder: Path) -> Iterator[str]:
     """Write `<name>.marked.xlsx` for each workbook with a faulty cell, and say what became of each."""
     faults = [f for f in report.findings if f.severity != "note"]
+    sources = [Path(item.path) for item in report.inputs]
+    names = Counter(source.name.casefold() for source in sources)
     marked = [
         (source, notes)
-        for source in (Path(item.path) for item in report.inputs)
+        for source in sources
         if (notes := _notes([f for f in faults if f.workbook == source.name]))
     ]
     if not marked:
         yield "No marked copy: no cell has an error or a warning."
     for source, notes in marked:
+        if names[source.name.casefold()] > 1:
+            yield f"No marked copy of {source}: another file has the same name. Audit it alone."
+            continue
         if source.suffix.lower() not in (".xlsx", ".xlsm") or not zipfile.is_zipfile(source):
             yield f"No marked copy of {source.name}: save it as .xlsx first."
             continue

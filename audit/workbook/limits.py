@@ -26,6 +26,10 @@ class LimitError(ValueError):
     """The file may be sound, but is past a limit."""
 
 
+def too_many_cells() -> str:
+    return f"the workbook is too large: it has more than the limit of {CELLS:,} cells"
+
+
 def check_formula(text: str) -> None:
     if len(text) > FORMULA_LENGTH:
         raise LimitError(f"the formula has {len(text):,} characters, and the limit is {FORMULA_LENGTH:,}")

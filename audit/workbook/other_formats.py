@@ -7,12 +7,12 @@ from pathlib import Path
 from audit.errors import InputError
 from audit.workbook import limits
 from audit.workbook.convert import ConversionError, to_xlsx
+from audit.workbook.dates import DAYS_TO_1904
 from audit.workbook.engines.worker import EngineError, Worker
 from audit.workbook.model import ErrorValue, Sheet, Workbook
 from audit.workbook.xlsx.book import read_xlsx
 from audit.workbook.xlsx.package import Package
 
-_DAYS_TO_1904 = 1462
 _MILLISECOND = 1 / 86_400_000
 
 
@@ -38,7 +38,10 @@ def _stored_values(path: Path, data: bytes, suffix: str) -> list[Sheet]:
     try:
         sheets: list[Sheet] | str = worker.call("calamine", "read", data, seconds=limits.CONVERSION_SECONDS)
     except EngineError as error:
-        sheets = f"the file is cut off or damaged, or is not a workbook: the {suffix} reader {error}"
+        sheets = (
+            f"the file is cut off or damaged, too large, or not a workbook: the {suffix} reader {error}. "
+            "If Excel opens it, save it from there as .xlsx"
+        )
     finally:
         worker.close()
     if isinstance(sheets, str):
@@ -63,7 +66,7 @@ def _restore_values(converted: Sheet, original: Sheet, date_1904: bool) -> None:
         if isinstance(other, ErrorValue) and value == other.code:
             continue
         if type(value) is float:
-            value -= _DAYS_TO_1904 * (date_1904 and position in original.dates)
+            value -= DAYS_TO_1904 * (date_1904 and position in original.dates)
             if isinstance(other, bool) and value in (0, 1):
                 value = bool(value)
             elif type(other) is float and position in original.dates and abs(other - value) < _MILLISECOND:

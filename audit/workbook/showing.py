@@ -1,13 +1,8 @@
-"""Cells and their values as messages print them."""
+"""Values as messages print them."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable
-
-from audit.workbook.address import Box, Cell
 from audit.workbook.model import Value
-from audit.workbook.references import Area
 
 _LONGEST_TEXT = 60
 
@@ -29,28 +24,3 @@ def shown_apart(first: Value | None, second: Value | None) -> tuple[str, str]:
     """Two values, with enough digits to tell them apart."""
     pairs = [(shown(first, digits), shown(second, digits)) for digits in (7, 10, 15)]
     return next((pair for pair in pairs if pair[0] != pair[1]), pairs[0])
-
-
-def neighbours(cells: Iterable[Cell]) -> list[list[Cell]]:
-    """Groups of cells that touch at a side or a corner, each in reading order."""
-    left = dict.fromkeys(cells)
-    groups = []
-    for start in list(left):
-        group = [start] if left.pop(start, False) is None else []
-        for sheet, row, column in group:
-            around = (Cell(sheet, *at) for at in Box(row - 1, column - 1, row + 1, column + 1).positions())
-            group += [cell for cell in around if left.pop(cell, False) is None]
-        groups += [sorted(group)] if group else []
-    return groups
-
-
-def by_sheet(cells: Iterable[Cell]) -> dict[str, list[Cell]]:
-    found = defaultdict(list)
-    for cell in cells:
-        found[cell.sheet].append(cell)
-    return dict(found)
-
-
-def area_around(cells: list[Cell]) -> Area:
-    """Of cells on one sheet."""
-    return Area(cells[0].sheet, Box.around(cell[1:] for cell in cells))

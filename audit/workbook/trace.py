@@ -7,12 +7,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from audit.errors import InputError
-from audit.files import StrPath
 from audit.words import count, listing
 from audit.workbook.address import Box, Cell, parse_position
 from audit.workbook.captions import caption
 from audit.workbook.formula import parse_formula
-from audit.workbook.load import load_workbook
 from audit.workbook.model import Sheet, Value, Workbook
 from audit.workbook.references import Area, References, is_dynamic
 from audit.workbook.showing import shown
@@ -50,19 +48,8 @@ class Trace:
             label, note = entry.label and f"  {entry.label}", entry.note and f"  ({entry.note})"
             lines.append(f"{'|  ' * (level - 1)}{'+- ' * (level > 0)}{entry.address}{value}{label}{note}")
             if entry.formula:
-                lines.append(
-                    "|  " * (level + bool(entry.inputs)) + "   " * (not entry.inputs) + entry.formula
-                )
-        return "\n".join(lines)
-
-
-def trace_cell(path: StrPath, cell: str, depth: int = 3, width: int = 8) -> Trace:
-    """What lies behind a cell such as `"'2050 Pro'!E20"`, to `depth` formulas back.
-
-    Of a range, the first `width` cells are listed.
-    """
-    book = load_workbook(path)
-    return trace(book, find_cell(book, cell), depth, width)
+                lines.append("|  " * level + ("|  " if entry.inputs else "   ") + entry.formula)
+        return "\n".join(" ".join(line.splitlines()) for line in lines)  # Cells may hold line breaks.
 
 
 def find_cell(book: Workbook, text: str) -> Cell:

@@ -6,9 +6,11 @@ import pytest
 import xlsxwriter
 
 from audit import run
+from audit.errors import InputError
 from audit.report.marked import write_marked_copies
 from audit.workbook.xlsx.notes import write_with_notes
-from tests.workbook.raw import pack, unpack, write_raw
+from tests.books import write_book
+from tests.workbook.raw import MAIN, pack, parts, unpack, write_raw
 
 
 @pytest.mark.parametrize("own_notes", [False, True])
@@ -81,3 +83,19 @@ def test_a_file_that_cannot_be_marked_is_named_with_the_cause(tmp_path):
     (said,) = write_marked_copies(run(path), tmp_path / "out")
     assert said.startswith("No marked copy")
     assert "[Content_Types].xml is missing" in said
+
+
+def test_two_files_of_one_name_do_not_get_each_others_notes(tmp_path):
+    for folder, cell in ("old", "A1"), ("new", "C5"):
+        (tmp_path / folder).mkdir()
+        write_book(tmp_path / folder / "a.xlsx", {"S": {cell: ("=1+1", 3)}})
+    said = list(write_marked_copies(run(sorted(tmp_path.glob("*/a.xlsx"))), tmp_path / "out"))
+    assert ["same name" in line for line in said] == [True, True]
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_strict_file_is_not_given_notes_of_the_other_dialect(tmp_path):
+    strict = "http://purl.oclc.org/ooxml/spreadsheetml/main"
+    path = pack(tmp_path / "a.xlsx", {name: xml.replace(MAIN, strict) for name, xml in parts("").items()})
+    with pytest.raises(InputError, match="Strict"):
+        write_with_notes(path, {"S": {(1, 1): "one"}}, tmp_path / "b.xlsx")

@@ -10,7 +10,7 @@ from audit.workbook import convert
 from audit.workbook.address import Cell
 from audit.workbook.load import load_workbook
 from audit.workbook.recalculation import recalculate
-from tests.workbook.raw import pack
+from tests.workbook.raw import pack, unpack
 
 OFFICE = "urn:oasis:names:tc:opendocument:xmlns"
 KIND = "application/vnd.oasis.opendocument.spreadsheet"
@@ -45,6 +45,18 @@ def test_without_libreoffice_values_are_read_and_formulas_are_not_checked(tmp_pa
     assert not outcome.checked
     assert "could not be read" in outcome.not_checked[0].why
     assert "LibreOffice is not installed" in book.formulas_unread
+
+
+@pytest.mark.slow
+def test_an_ods_that_repeats_a_cell_past_the_limit_is_refused(tmp_path):
+    contents = unpack(write_ods(tmp_path / "a.ods"))
+    contents["content.xml"] = (
+        contents["content.xml"]
+        .replace(b"<table:table-row>", b'<table:table-row table:number-rows-repeated="21000">')
+        .replace(b'office:value="4"', b'office:value="4" table:number-columns-repeated="1000"')
+    )
+    with pytest.raises(InputError, match="limit of 20,000,000 cells"):
+        load_workbook(pack(tmp_path / "a.ods", contents))
 
 
 def test_a_password_protected_ods(tmp_path):

@@ -1,10 +1,11 @@
 import pytest
 
+from audit import trace_cell
 from audit.errors import InputError
 from audit.workbook.address import Box, Cell
 from audit.workbook.captions import caption
 from audit.workbook.model import DefinedName
-from audit.workbook.trace import find_cell, trace, trace_cell
+from audit.workbook.trace import find_cell, trace
 from tests.books import make_book, write_book
 
 SHEETS = {
@@ -28,6 +29,16 @@ def test_the_tree_has_labels_values_and_formulas(tmp_path):
         "|  +- Base!B3 = 50  85+, Cass  (input)",
         "+- Base!B5 = 0.5  Survival, Cass  (input)",
     ]
+
+
+def test_the_labels_are_those_of_the_mapping_that_fits(shared):
+    tree = trace_cell(shared / "sdc-2024/workbooks/base_as_built.xlsx", "'2050 Pro'!E20", depth=0)
+    assert "men 85+, Adams, 2050" in tree.label
+
+
+def test_a_line_break_in_a_cell_does_not_break_the_tree():
+    tree = trace(make_book({"S": {"A1": ("=B2&\n1", "x"), "B2": "two\nlines"}}), Cell("S", 1, 1), 1)
+    assert str(tree).splitlines() == ['S!A1 = "x"', "|  =B2& 1", '+- S!B2 = "two lines"  (input)']
 
 
 def test_depth_width_and_other_terms():

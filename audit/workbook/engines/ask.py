@@ -17,7 +17,7 @@ EngineName = Literal["formualizer", "IronCalc", "formulas"]
 
 
 class _Kept(threading.local):
-    """One process for all passing questions, as `formulas` takes seconds to import."""
+    """One process is kept for all one-off questions, as `formulas` takes seconds to import."""
 
     def __init__(self) -> None:
         self.worker = Worker()

@@ -1,4 +1,4 @@
-"""A workbook as the least .xlsx that the engines load, which is ten times as fast as entering its cells."""
+"""A workbook as a minimal .xlsx, which engines load ten times as fast as they take cells one by one."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ _ERRORS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
 _LIKE_A_CELL = re.compile(r"(?<![A-Za-z0-9])[A-Za-z]{1,3}[0-9]+(?![A-Za-z0-9])")
 """In filling a shared formula, the engine moves the Q1 of 'Sales Q1'! as if it were a cell."""
 _SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
+_ALLOWED = '&<>"\t\n\r'
 
 
 def export(book: Workbook, without: Container[Formula] = ()) -> bytes:
@@ -113,6 +114,3 @@ def _constant(value: Value, strings: dict[str, int]) -> str:
 def _escape(text: str) -> str:
     """A character that XML cannot hold becomes a private one, so that lengths and comparisons hold."""
     return _SPECIAL.sub(lambda match: f"&#{ord(match[0]) + 0xF0000 * (match[0] not in _ALLOWED)};", text)
-
-
-_ALLOWED = '&<>"\t\n\r'

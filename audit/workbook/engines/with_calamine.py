@@ -25,11 +25,12 @@ class Engine:
         sheets, cells = [], 0
         for entry in book.sheets_metadata:
             if entry.typ == calamine.SheetTypeEnum.WorkSheet:
-                sheet = Sheet(entry.name, hidden=entry.visible != calamine.SheetVisibleEnum.Visible)
-                _fill(sheet, book.get_sheet_by_name(entry.name))
-                sheets.append(sheet)
-                if (cells := cells + len(sheet.values)) > limits.CELLS:
-                    return f"the workbook is too large: it has more than the limit of {limits.CELLS:,} cells"
+                source = book.get_sheet_by_name(entry.name)
+                for line in source.iter_rows() if source.start else ():
+                    if (cells := cells + len(line) - line.count("")) > limits.CELLS:
+                        return limits.too_many_cells()
+                sheets.append(Sheet(entry.name, hidden=entry.visible != calamine.SheetVisibleEnum.Visible))
+                _fill(sheets[-1], source)
         return sheets or "the workbook has no worksheets"
 
 

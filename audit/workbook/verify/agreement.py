@@ -30,6 +30,11 @@ def all_agree(
     return all(agree(one, other, tolerance) for one, other in zip(first, second, strict=True))
 
 
+def distance(first: Value | None, second: Value | None) -> float:
+    """How far apart two numbers are. It is 0 unless both are numbers."""
+    return abs(first - second) if type(first) is float and type(second) is float else 0.0
+
+
 def _as_excel_prints(text: str) -> str:
     """Excel joins a fraction into text with 15 digits and the local decimal mark; engines use up to 17."""
     return _NUMBER.sub(lambda match: f"{float(match[0].replace(',', '.')):.14g}", text.replace("\r\n", "\n"))

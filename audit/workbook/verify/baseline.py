@@ -19,8 +19,8 @@ from audit.workbook.syntax import functions
 from audit.workbook.verify.agreement import TOLERANCE, agree
 from audit.workbook.verify.doubts import unrepeatable
 from audit.workbook.verify.indirect import pin_indirect
-from audit.workbook.verify.plain import Restater
 from audit.workbook.verify.quirks import Quirks
+from audit.workbook.verify.restating import Restater
 from audit.workbook.verify.trials import filled
 
 _WHOLE_SHEET = Box(1, 1, LAST_ROW, LAST_COLUMN)
@@ -100,7 +100,7 @@ class Baseline:
         return self.book.sheets[cell.sheet].formulas[cell[1:]]
 
     def reads(self, cell: Cell) -> list[Area]:
-        """With the cells that steer an INDIRECT."""
+        """What the formula reads, and the cells from which its INDIRECT got its address."""
         steering = self.references.reads(cell, self.steering[cell]) if cell in self.steering else []
         return self.references.reads(cell) + steering
 
@@ -132,7 +132,7 @@ class Baseline:
                     yield cell, [area for area in self.may_read(cell, formula) if area.sheet == name]
 
     def graph_of(self, cells: Iterable[Cell]) -> Graph:
-        """With no readers but these formulas."""
+        """The dependency graph of these formulas alone."""
         return Graph(self.book, ((cell, self.may_read(cell, self.formula(cell))) for cell in cells))
 
     def circular(self, cells: Iterable[Cell]) -> set[Cell]:

@@ -10,7 +10,7 @@ from audit.workbook.engines.worker import EngineError
 from audit.workbook.formula import Edge, Formula, Ref, parse_formula
 from audit.workbook.syntax import Call, calls, from_outline, functions, outline, slot, without_text
 from audit.workbook.verify.intersection import uses
-from audit.workbook.verify.plain import Restater
+from audit.workbook.verify.restating import Restater
 from audit.workbook.verify.trials import each_alone
 
 _BETWEEN = "|~|"

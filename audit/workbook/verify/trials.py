@@ -13,7 +13,7 @@ from audit.workbook.formula import Edge, Formula, Ref
 from audit.workbook.model import Sheet, Value, Workbook
 from audit.workbook.references import Area, References, is_dynamic
 from audit.workbook.syntax import functions
-from audit.workbook.verify.plain import spare_name
+from audit.workbook.verify.restating import spare_name
 
 Result = tuple[Value | None, ...]
 """One value for each cell that a formula fills."""

@@ -1,4 +1,4 @@
-"""Which of formualizer's figures can be stood behind, before and after edits."""
+"""Which of formualizer's figures can be trusted, before and after edits."""
 
 from __future__ import annotations
 
@@ -34,14 +34,13 @@ class Trust:
         found = {c for c, f in formulas.items() if f in risky or c[1:] in book.sheets[c.sheet].arrays}
         for cell, formula in formulas.items() if links else ():
             linked = [area for area in self._baseline.references.reads(cell, formula) if area.sheet in links]
-            if any(area.sheet not in self._sheets for area in linked) or self._baseline.quirks.missing_input(
-                linked
-            ):
+            unloaded = any(area.sheet not in self._sheets for area in linked)
+            if unloaded or self._baseline.quirks.missing_input(linked):
                 found.add(cell)
         return found
 
     def allows(self, edits: Mapping[Cell, object]) -> bool:
-        """Not if the engine failed, nor for part of an array formula, which Excel would refuse too."""
+        """Whether the edits can be tried: the engine works, and none changes part of an array formula."""
         sheets = self._baseline.book.sheets
         arrays = ((cell, box) for cell in edits for box in sheets[cell.sheet].arrays.values())
         return not self._baseline.failure and not any(
@@ -53,7 +52,7 @@ class Trust:
         return cell in self._baseline.departures and cell not in self._moved and cell not in self._explained
 
     def doubtful(self, edits: Mapping[Cell, object], failed: Iterable[Cell]) -> set[Cell]:
-        """The cells that have no trustworthy figure after these edits, of which `failed` gave none."""
+        """The cells with no trustworthy figure after the edits. `failed` are edits that gave no result."""
         formulas = {cell: content for cell, content in edits.items() if isinstance(content, Formula)}
         unsound = (self._unsound - edits.keys()).union(failed)
         unsound |= self._risky(formulas)

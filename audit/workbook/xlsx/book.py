@@ -132,7 +132,8 @@ def _link(package: Package, part: str) -> Link | None:
     relation = package.relations(part).get(relation_id(source))
     stored_path = unquote(relation.target) if relation else ""
     titles = [decode_text(each.get("val", "")) for each in source.iterfind("{*}sheetNames/{*}sheetName")]
-    link = Link(stored_path, re.split(r"[\\/]", stored_path)[-1], {title: Sheet(title) for title in titles})
+    file_name = re.split(r"[\\/]", stored_path.partition("?")[0] if "://" in stored_path else stored_path)[-1]
+    link = Link(stored_path, file_name, {title: Sheet(title) for title in titles})
     for data in source.iterfind("{*}sheetDataSet/{*}sheetData"):
         for title in titles[int(data.attrib["sheetId"]) :][:1]:
             for cell in data.iterfind("{*}row/{*}cell[@r]"):

@@ -58,7 +58,10 @@ _AFTER_LEGACY_DRAWING = re.compile(
 def write_with_notes(source: Path, notes: Mapping[str, Notes], path: Path) -> None:
     """`notes` are by sheet. A cell's own note is kept, and the new one follows it."""
     copy = _Copy(Package(source, read_bytes(source)))
-    for title, _, part in worksheets(copy.package, main_part(copy.package) or ""):
+    main = main_part(copy.package) or ""
+    if "purl.oclc.org" in copy.package.tree(main).tag:
+        raise InputError("it is in the Strict Open XML format; save it as an ordinary Excel workbook", source)
+    for title, _, part in worksheets(copy.package, main):
         if notes.get(title):
             copy.annotate(part, notes[title])
     with writing(path) as scratch, zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive:

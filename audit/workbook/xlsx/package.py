@@ -70,10 +70,7 @@ class Package:
                     prefixed = re.search(rb"</\w+:c>", chunk[:4096])
                     cells += chunk.count(prefixed[0] if prefixed else b"</c>")
                     if cells > limits.CELLS:
-                        cause = (
-                            f"the workbook is too large: it has more than the limit of {limits.CELLS:,} cells"
-                        )
-                        raise InputError(cause, self.path)
+                        raise InputError(limits.too_many_cells(), self.path)
 
     @contextmanager
     def open(self, part: str, *, xml: bool = True) -> Iterator[IO[bytes]]:
