@@ -136,6 +136,12 @@ class Candidate:
     """Whether one number was fitted to the gaps, which spends one of them."""
     slack: float = 1.0
     """By how much the cause itself magnifies rounding."""
+    evident_if_exact: bool = False
+    """Whether an exact fit needs no further evidence, however small the gap."""
+
+    @property
+    def is_constant(self) -> bool:
+        return self.kind in ("factor", "offset")
 
 
 @dataclass(frozen=True)
@@ -146,6 +152,13 @@ class Family:
     candidates: list[Candidate]
     size: int = 0
     """How many causes of this kind there are. The fewer, the simpler each is."""
+
+
+def shifted(values: Array, step: int, axis: int) -> Array:
+    """Moved one place on (1) or back (-1). The place at the edge is left unknown."""
+    moved = np.roll(values, step, axis)
+    np.moveaxis(moved, axis, 0)[0 if step > 0 else -1] = np.nan
+    return moved
 
 
 def residual(gaps: Gaps, candidate: Candidate) -> float:
@@ -161,12 +174,13 @@ def chance(gaps: Gaps, candidate: Candidate, tries: float, *, smooth: bool = Tru
     """
     left = residual(gaps, candidate)
     sizes = np.sort(np.abs(gaps.gap[np.isfinite(candidate.predicted)]))[::-1]
-    if candidate.fitted:
-        # Fitting spends one gap, and spreads its miss over the others.
-        share = _LIKENESS if left > gaps.resolution else 0.5
-        left, sizes = left * len(sizes) / (len(sizes) - 1), sizes[1:] * (share if smooth else 1)
+    if smooth and candidate.is_constant:
+        sizes[1:] *= _LIKENESS if left > gaps.resolution else 0.5
     elif smooth:
         sizes[1:] = np.minimum(sizes[1:], gaps.scatter * _BELL_WIDTH)
+    if candidate.fitted:
+        # Fitting spends one gap, and spreads its miss over the others.
+        left, sizes = left * len(sizes) / (len(sizes) - 1), sizes[1:]
     window = 2 * max(left, gaps.resolution)
     return tries * float(np.prod(window / np.maximum(sizes, window)))
 

@@ -1,9 +1,9 @@
 """The search for the simplest cause of a gap between totals and their detail."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +33,16 @@ class Explanation:
     message: str
     chance: float
     """The odds that the search would fit gaps without a cause this well."""
+
+
+@dataclass(frozen=True)
+class _Fit:
+    candidate: Candidate
+    residual: float
+    odds: float
+    plain_odds: float
+    """The odds if following the gaps' level, share or trend counted as evidence."""
+    is_beyond_chance: bool
 
 
 def explain(detail: Table, totals: Table, groups: Groups | None = None) -> list[Explanation]:
@@ -89,29 +99,38 @@ def _scopes(gaps: Gaps) -> Iterator[Rows]:
 
 
 def _fitting(gaps: Gaps, groups: Groups) -> list[Explanation]:
-    offered: list[Candidate] = []
-    found, best_rival = [], math.inf
-    for candidate, tries in _fits(gaps, groups):
-        odds, plain_odds = chance(gaps, candidate, tries), chance(gaps, candidate, tries, smooth=False)
-        # A small member can pass for a constant. Where that is likelier, the gaps do not tell which it is.
-        outdone = candidate.fitted and best_rival < plain_odds
-        best_rival = best_rival if candidate.kind in ("factor", "offset") else min(best_rival, plain_odds)
-        if odds > MOST_CHANCE or outdone or any(_adds_nothing(gaps, candidate, x) for x in offered):
-            continue
-        offered.append(candidate)
-        narrowed = {dim: labels for dim, labels in gaps.labels().items() if dim not in candidate.where}
-        claim = f"for {phrase(narrowed)}, {candidate.claim}" if narrowed else candidate.claim
-        where, left = narrowed | candidate.where, residual(gaps, candidate)
-        found.append(Explanation(candidate.kind, where, left, _message(claim, gaps, left), odds))
-    return found[:_MOST_OFFERED]
+    fits = list(_fits(gaps, groups))
+    offered: list[_Fit] = []
+    rival = min(
+        (fit for fit in fits if not fit.candidate.is_constant), key=attrgetter("plain_odds"), default=None
+    )
+    for fit in (fit for fit in fits if fit.is_beyond_chance):
+        # A member that keeps its share of the sum passes for a constant, and may be the likelier of the two.
+        if rival and fit.candidate.is_constant and rival.plain_odds < fit.plain_odds:
+            if not offered:
+                doubt = f" The gaps cannot tell this from a constant {fit.candidate.kind}."
+                return [_explanation(gaps, rival, doubt), _explanation(gaps, fit)]
+        elif not any(_adds_nothing(gaps, fit, simpler) for simpler in offered):
+            offered.append(fit)
+    return [_explanation(gaps, fit) for fit in offered[:_MOST_OFFERED]]
 
 
-def _fits(gaps: Gaps, groups: Groups) -> Iterator[tuple[Candidate, float]]:
+def _explanation(gaps: Gaps, fit: _Fit, doubt: str = "") -> Explanation:
+    candidate = fit.candidate
+    narrowed = {dim: labels for dim, labels in gaps.labels().items() if dim not in candidate.where}
+    claim = f"for {phrase(narrowed)}, {candidate.claim}" if narrowed else candidate.claim
+    unaccounted = int((np.isnan(candidate.predicted) & _beyond(gaps, gaps.allowance)).sum())
+    message = _message(claim, gaps, fit.residual, unaccounted) + doubt
+    return Explanation(candidate.kind, narrowed | candidate.where, fit.residual, message, fit.odds)
+
+
+def _fits(gaps: Gaps, groups: Groups) -> Iterator[_Fit]:
     """What fits within rounding, simplest first. Each answers for the tries of its sort so far."""
     for families in (
         slips.mistyped_totals(gaps),
         chain(slips.swaps(gaps), slips.shifts(gaps)),
         members.families(gaps, groups),
+        members.misplaced(gaps),
         slips.round_factors(gaps),
         slips.fitted_constants(gaps),
         slips.mistyped_detail(gaps),
@@ -120,26 +139,34 @@ def _fits(gaps: Gaps, groups: Groups) -> Iterator[tuple[Candidate, float]]:
         for family in families:
             tries += family.tries
             for candidate in sorted(family.candidates, key=lambda c: (residual(gaps, c), _breadth(c))):
-                if residual(gaps, candidate) <= gaps.allowance * candidate.slack:
-                    yield candidate, tries or 1.0
+                if (left := residual(gaps, candidate)) <= gaps.allowance * candidate.slack:
+                    odds, plain_odds = (
+                        chance(gaps, candidate, tries or 1.0, smooth=x) for x in (True, False)
+                    )
+                    evident = candidate.evident_if_exact and left < gaps.resolution
+                    yield _Fit(candidate, left, odds, plain_odds, evident or odds <= MOST_CHANCE)
 
 
 def _breadth(candidate: Candidate) -> int:
     return sum(len(labels) for labels in candidate.where.values())
 
 
-def _adds_nothing(gaps: Gaps, candidate: Candidate, simpler: Candidate) -> bool:
+def _adds_nothing(gaps: Gaps, fit: _Fit, simpler: _Fit) -> bool:
     """A more elaborate cause is worth offering only if it fits at least as well and is another story."""
     same_story = all(
-        set(labels) & set(candidate.where.get(dim, labels)) for dim, labels in simpler.where.items()
+        set(labels) & set(fit.candidate.where.get(dim, labels))
+        for dim, labels in simpler.candidate.where.items()
     )
-    margin = residual(gaps, candidate) - residual(gaps, simpler)
+    margin = fit.residual - simpler.residual
     return margin > gaps.resolution or (same_story and margin > -gaps.resolution)
 
 
-def _message(claim: str, gaps: Gaps, left: float) -> str:
+def _message(claim: str, gaps: Gaps, left: float, unaccounted: int = 0) -> str:
     fit = "within rounding" if left < 1 else f"to within {number(round(left, 1))}"
     if left < max(gaps.resolution / 100, 1e-9):
         fit = "exactly"
     totals = {1: "the total", 2: "both totals"}.get(len(gaps.gap), f"all {len(gaps.gap):,} totals")
+    if unaccounted:
+        totals = f"{len(gaps.gap) - unaccounted:,} of the {len(gaps.gap):,} totals"
+        fit += "; the rest are at the edge of the shift"
     return f"{claim[0].upper()}{claim[1:]}. That accounts for {totals} {fit}."

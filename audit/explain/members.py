@@ -10,8 +10,8 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from audit.explain.evidence import Array, Axes, Candidate, Family, Gaps, Where
-from audit.explain.phrases import phrase
+from audit.explain.evidence import Array, Axes, Candidate, Family, Gaps, Where, shifted
+from audit.explain.phrases import noun, phrase
 
 Indices = NDArray[np.intp]
 
@@ -42,6 +42,44 @@ def families(gaps: Gaps, memberships: Mapping[str, Mapping[str, str]]) -> list[F
     """Simplest first."""
     found = (*_singles(gaps), *_groups(gaps, memberships), *_runs(gaps), *_pairs(gaps))
     return sorted(found, key=lambda family: family.size)
+
+
+def misplaced(gaps: Gaps) -> Iterator[Family]:
+    """One member is read a place too early or too late, or goes into another label's totals."""
+    for own in (dim for dim, labels in gaps.summed.items() if len(labels) > 1):
+        kept = len(gaps.axes) + list(gaps.summed).index(own)
+        figures = gaps.all_detail.sum(axis=tuple({*range(len(gaps.axes), gaps.all_detail.ndim)} - {kept}))
+        for axis, dim in enumerate(gaps.axes):
+            for kind, labels, how, change in _misplacements(gaps, np.moveaxis(figures, axis, 0), axis):
+                predicted = np.moveaxis(change, 0, axis)[gaps.scope].T
+                misses = np.nan_to_num(np.abs(predicted - gaps.gap)).max(axis=1)
+                member = [gaps.summed[own][best := int(misses.argmin())]]
+                claim = f"the totals {how.replace('MEMBER', phrase({own: member}), 1)}"
+                where = {own: member} | ({dim: labels} if labels else {})
+                yield Family(len(predicted), [Candidate(kind, where, claim, predicted[best], slack=_SLACK)])
+
+
+def _misplacements(gaps: Gaps, figures: Array, axis: int) -> Iterator[tuple[str, list[str], str, Array]]:
+    """Each as its kind, labels and wording, and how it changes `figures`, whose first axis is `axis`."""
+    dim, labels = list(gaps.axes.items())[axis]
+    used = np.unique(np.nonzero(gaps.scope)[axis]).tolist()
+    if len(used) > 2:
+        for step, side in ((1, "before"), (-1, "after")):
+            yield (
+                "shifted",
+                [],
+                f"take MEMBER from the {noun(dim)} {side}",
+                shifted(figures, step, 0) - figures,
+            )
+    elif len(used) == 2:
+        names = [labels[at] for at in used]
+        for left, joined in (used, used[::-1]):
+            change = np.zeros_like(figures)
+            change[left], change[joined] = -figures[left], figures[left]
+            yield "moved", names, f"count MEMBER under {labels[joined]} and not under {labels[left]}", change
+        change = np.zeros_like(figures)
+        change[used] = figures[used[::-1]] - figures[used]
+        yield "swapped", names, f"have {phrase({dim: names})} swapped for MEMBER", change
 
 
 def _singles(gaps: Gaps) -> Iterator[Family]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from audit.explain.evidence import Array, Candidate, Family, Gaps
+from audit.explain.evidence import Array, Candidate, Family, Gaps, shifted
 from audit.explain.phrases import noun, phrase
 from audit.words import listing, number
 
@@ -21,8 +21,7 @@ def shifts(gaps: Gaps) -> Iterator[Family]:
     """Each total belongs to its neighbour. The one at the edge has none, and may hold anything."""
     for axis, (dim, labels) in enumerate(gaps.axes.items()):
         for step, side in ((1, "before"), (-1, "after")):
-            moved = np.roll(gaps.all_sums, step, axis)
-            np.moveaxis(moved, axis, 0)[0 if step > 0 else -1] = np.nan
+            moved = shifted(gaps.all_sums, step, axis)
             used = gaps.labels().get(dim, list(labels))
             if len(used) > 2:
                 claim = (
@@ -84,7 +83,10 @@ def mistyped_totals(gaps: Gaps) -> Iterator[Family]:
     best = meant[np.abs(meant - gaps.sums).argmin(axis=0), np.arange(len(gaps.gap))]
     slips = "; ".join(f"{a:,.15g} for {b:,.15g}" for a, b in zip(gaps.totals, best, strict=True))
     claim = f"two digits of the total are transposed: {slips}"
-    yield Family(_SWAPS_NEAR, [Candidate("transposed_digits", {}, claim, gaps.totals - best)])
+    # Of the 99 wrong ways to write two digits, only one exchanges them.
+    evident = bool(min(abs(gaps.gap)) > gaps.allowance)
+    candidate = Candidate("transposed_digits", {}, claim, gaps.totals - best, evident_if_exact=evident)
+    yield Family(_SWAPS_NEAR, [candidate])
 
 
 def mistyped_detail(gaps: Gaps) -> Iterator[Family]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +15,14 @@ from audit.explain.subtotals import find_subtotals, without
 from audit.files import StrPath, write_text
 from audit.results.exhibits import Entry, Grid, Section
 from audit.tables.align import place_of, under_areas, without_groupings
+from audit.tables.combine import ages_within
+from audit.tables.labels import parse_age
 from audit.tables.read import read_table
 from audit.tables.table import AGE, AREA, SEX, TOTAL, VALUE, Table
 from audit.words import count, listing
 
 SCHEMA = 1
+_BAND = "age_band"
 
 
 @dataclass(frozen=True)
@@ -57,15 +61,60 @@ def explain_gap(detail: StrPath, totals: StrPath) -> ExplainedGap:
     """
     parts = read_table(detail, value=VALUE, counts=True)
     stated = _matched(read_table(totals, value=VALUE, counts=True), parts, totals, detail)
+    results = [result for level in _levels(stated, parts) if (result := _explained(parts, level))]
+    if not results:
+        cause = f"none of its rows has the labels of a row of {Path(detail).name}; spell them alike in both"
+        raise InputError(cause, totals)
+    result = next((result for result in results if not result.agree), results[0])
+    if result is results[0]:
+        return result
+    note = "This is about the rows of totals among the totals. The other rows agree with the detail."
+    return replace(result, notes=(note, *result.notes))
+
+
+def _levels(stated: Table, parts: Table) -> Iterator[Table]:
+    """The totals without their own rows of totals, and then those rows, if the detail has none like them."""
+    totalled = [
+        dim for dim, labels in stated.axes.items() if TOTAL in labels and TOTAL not in parts.axes[dim]
+    ]
+    for size in range(len(totalled) + 1):
+        for dims in combinations(totalled, size):
+            level = stated.select(**dict.fromkeys(dims, TOTAL))
+            yield without(level, {dim: [TOTAL] for dim in totalled})
+
+
+def _under_broad_ages(parts: Table, stated: Table) -> tuple[Table, Table]:
+    """Totals for `65+` are matched with the detail's finer age groups by a further dimension."""
+    labels = stated.axes.get(AGE, ())
+    if set(labels) <= set(parts.axes.get(AGE, ())):
+        return parts, stated
+    members = {}
+    for label in labels:
+        band = parse_age(label)
+        inside, filled = ages_within(parts.axes[AGE], band) if band else ([], False)
+        members[label] = [label] if label in parts.axes[AGE] else inside * filled
+    if all(len(own) < 2 for own in members.values()):
+        return parts, stated
+    parts = parts.reindex({dim: own for dim, own in parts.axes.items() if dim != AGE})
+    holds = np.array([[age in own for own in members.values()] for age in parts.axes[AGE]])
+    values = np.where(holds, parts.values[..., None], np.nan)
+    return replace(parts, axes={**parts.axes, _BAND: labels}, values=values), stated.rename(AGE, _BAND)
+
+
+def _explained(parts: Table, stated: Table) -> ExplainedGap | None:
+    """None if no total has any detail."""
+    empty_cells = list(_empty_cells(parts))
+    parts, stated = _under_broad_ages(parts, stated)
     figures = without(parts, find_subtotals(parts, [dim for dim in parts.dims if dim not in stated.dims]))
     gaps = Gaps.between(figures, stated)
     if not gaps.gap.size:
-        raise InputError(f"none of its rows has the labels of a row of {Path(detail).name}", totals)
+        return None
     causes = explain(parts, stated)
     if not causes and (in_order := _alphabetical(parts)).axes != parts.axes:
         causes = explain(in_order, stated)
     found = tuple(_as_spelled(each, parts) for each in causes)
     off = int((np.abs(gaps.gap) > gaps.allowance).sum())
+    unmatched = list(_unmatched(stated, gaps))
     if found:
         verdict = found[0].message
     elif off:
@@ -74,8 +123,9 @@ def explain_gap(detail: StrPath, totals: StrPath) -> ExplainedGap:
             f"{'is' if off == 1 else 'are'} off, and no cause that was tried fits better than chance would."
         )
     else:
-        verdict = f"There is no gap: the detail gives {count(len(gaps.gap), 'total')} within rounding."
-    notes = tuple(_notes(figures, stated, gaps))
+        scope = " in what could be compared" if unmatched else ""
+        verdict = f"There is no gap{scope}: the detail gives {count(len(gaps.gap), 'total')} within rounding."
+    notes = (*unmatched, *empty_cells)
     return ExplainedGap(verdict, not off and not found, found, _grid(gaps, parts.headings), notes)
 
 
@@ -90,13 +140,16 @@ def _alphabetical(table: Table) -> Table:
     )
 
 
-def _notes(parts: Table, stated: Table, gaps: Gaps) -> Iterator[str]:
+def _unmatched(stated: Table, gaps: Gaps) -> Iterator[str]:
     sums = Table(gaps.axes, gaps.all_sums)
     for table, other, what, lacking in ((stated, sums, "total", "detail"), (sums, stated, "sum", "total")):
         alone = np.argwhere(np.isfinite(table.values) & np.isnan(other.reindex(table.axes).values))
         if len(alone):
             names = "; ".join([place_of(table, index) for index in alone[:4]] + ["..."] * (len(alone) > 4))
             yield f"Not checked: {count(len(alone), what)} with no {lacking} under the same labels ({names})."
+
+
+def _empty_cells(parts: Table) -> Iterator[str]:
     parts = without_groupings(parts.without_totals())
     if len(empty := np.argwhere(np.isnan(parts.values))):
         yield (
@@ -107,17 +160,15 @@ def _notes(parts: Table, stated: Table, gaps: Gaps) -> Iterator[str]:
 
 def _matched(stated: Table, parts: Table, totals: StrPath, detail: StrPath) -> Table:
     """The totals under the dimensions and labels of the detail."""
-    for dim in set(stated.dims) - set(parts.dims):
+    for dim in [dim for dim in stated.dims if dim not in parts.dims]:
         if len(stated.axes[dim]) > 1:
             columns = listing([parts.headings.get(own, own) for own in parts.dims])
             cause = f"{Path(detail).name} has no such column; it has {columns}"
+            if set(parts.dims) < set(stated.dims):
+                cause += ". Give the detail first, and then the totals"
             raise InputError(cause, totals, f"column '{stated.headings.get(dim, dim)}'")
         stated = stated.select(**{dim: stated.axes[dim][0]})
-    stated = under_areas(stated, parts.axes.get(AREA, ()), parts.codes)
-    kept = {
-        dim: [x for x in labels if x != TOTAL or x in parts.axes[dim]] for dim, labels in stated.axes.items()
-    }
-    return stated.reindex(kept)
+    return under_areas(stated, parts.axes.get(AREA, ()), parts.codes)
 
 
 def _as_spelled(explanation: Explanation, parts: Table) -> Explanation:

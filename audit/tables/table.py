@@ -86,6 +86,10 @@ class Table:
         """The same figures with some labels of `dim` replaced."""
         return replace(self, axes={**self.axes, dim: tuple(labels.get(x, x) for x in self.axes[dim])})
 
+    def rename(self, dim: str, name: str) -> Table:
+        """The same figures with the dimension `dim` called `name`."""
+        return replace(self, axes={name if own == dim else own: labels for own, labels in self.axes.items()})
+
     def to_frame(self) -> pd.DataFrame:
         """One row for each figure: its labels, then `value`."""
         import pandas as pd

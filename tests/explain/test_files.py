@@ -14,8 +14,8 @@ DETAIL = """Year,County,value
 """
 
 
-def explained(folder, totals):
-    (folder / "detail.csv").write_text(DETAIL)
+def explained(folder, totals, detail=DETAIL):
+    (folder / "detail.csv").write_text(detail)
     (folder / "totals.csv").write_text(totals)
     return explain_gap(folder / "detail.csv", folder / "totals.csv")
 
@@ -60,3 +60,23 @@ def test_detail_without_a_total_is_named_as_not_checked(tmp_path):
     assert explained(tmp_path, "year,value\n2020,81332\n").notes == (
         "Not checked: 1 sum with no total under the same labels (2025).",
     )
+
+
+def test_a_row_of_totals_among_the_totals_is_checked(tmp_path):
+    rows = DETAIL + "2020,Total,81332\n2025,Total,{}\n"
+    assert explained(tmp_path, rows.format(82556)).agree
+    assert explained(tmp_path, rows.format(82556 - 9904)).explanations[0].where["County"] == ["Oak County"]
+
+
+def test_totals_for_broad_ages_are_held_against_the_finer_ones(tmp_path):
+    detail = "age,2020,2025\n0-64,7000,7100\n65-74,1200,1430\n75-84,641,702\n85+,217,305\n"
+    sound = explained(tmp_path, "age,2020,2025\n0-64,7000,7100\n65+,2058,2437\n", detail)
+    assert (sound.agree, sound.notes) == (True, ())
+    best = explained(tmp_path, "age,2020,2025\n0-64,7000,7100\n65+,1841,2132\n", detail).explanations[0]
+    assert (best.kind, best.where) == ("omitted", {"age": ["85+"]})
+
+
+def test_a_county_counted_in_another_region(tmp_path):
+    detail = "region,county,2020,2025\nN,Ash,51234,53012\nN,Elm,20777,19640\nS,Oak,9321,9904\n"
+    totals = f"region,2020,2025\nN,51234,53012\nS,{20777 + 9321},{19640 + 9904}\n"
+    assert "count Elm under S and not under N" in explained(tmp_path, totals, detail).verdict

@@ -196,3 +196,38 @@ def test_constants_are_fitted_between_exact_detail_and_rounded_totals(seed):
     detail, sums = Table({"year": YEARS, "age_group": AGES}, x), by_year(x)
     for kind, totals in (("factor", sums * 0.9873), ("factor", sums * 1.05), ("offset", sums + 1500)):
         assert explain(detail, Table({"year": YEARS}, totals.round(), rounding=0.5))[0].kind == kind
+
+
+def test_one_member_read_a_period_late():
+    x = people()
+    late = x.copy()
+    late[1:, :, 1] = x[:-1, :, 1]
+    best = explained(x, by_year(late))[0]
+    assert (best.kind, best.where) == ("shifted", {"sex": ["female"]})
+    assert "year before" in best.message
+
+
+def test_the_sexes_swapped_in_one_area():
+    x = people()
+    swapped = x.copy()
+    swapped[:, 4] = x[:, 4, ::-1]
+    best = explained(x, swapped.sum(axis=(1, 3)), ("year", "sex"))[0]
+    assert (best.kind, best.where) == ("swapped", {"area": ["Area E"], "sex": ["male", "female"]})
+
+
+def test_a_shift_does_not_claim_the_total_at_its_edge():
+    x = people()
+    assert "6 of the 7 totals" in explained(x, np.r_[123456, by_year(x)[:-1]])[0].message
+
+
+def test_a_member_that_keeps_its_share_is_offered_beside_the_constant():
+    x = np.outer(1.04 ** np.arange(7), 900 + np.arange(12) ** 2 * 7.3)
+    detail = Table({"year": YEARS, "area": AREAS}, x.round(), rounding=0.5)
+    found = explain(detail, Table({"year": YEARS}, (x.sum(axis=1) - x[:, 2]).round(), rounding=0.5))
+    assert [(each.kind, each.where) for each in found] == [("omitted", {"area": ["Area C"]}), ("factor", {})]
+
+
+def test_the_last_two_digits_transposed():
+    detail = Table({"area": ("A", "B")}, np.array([500_000.0, 279_012]), rounding=0.5)
+    assert explain(detail, Table({}, np.array(779_021.0), rounding=0.5))[0].kind == "transposed_digits"
+    assert explain(detail, Table({}, np.array(779_030.0), rounding=0.5)) == []

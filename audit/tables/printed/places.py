@@ -24,14 +24,10 @@ def sort_places(table: Table) -> tuple[list[Table], Membership]:
     if not regions:
         return [table], []
     areas = [label for label in labels if label not in regions]
-    by_region = _as_regions(table.reindex({AREA: regions if set(areas) - {TOTAL} else labels}))
+    by_region = table.reindex({AREA: regions if set(areas) - {TOTAL} else labels}).rename(AREA, REGION)
     if not set(areas) - {TOTAL}:
         return [by_region], []
     return [table.reindex({AREA: areas}), by_region], _from_order([x for x in labels if x != TOTAL], regions)
-
-
-def _as_regions(table: Table) -> Table:
-    return replace(table, axes={REGION if dim == AREA else dim: own for dim, own in table.axes.items()})
 
 
 def _with_whole_named(table: Table, dim: str) -> Table:
@@ -79,5 +75,7 @@ def _from_two_columns(table: Table) -> tuple[list[Table], Membership]:
             areas.append(own.reindex({AREA: members}))
             membership += [(label, region) for label in members if region != TOTAL]
         if totals:
-            regions.append(_as_regions(own.reindex({AREA: totals[:1]}).relabel(AREA, {totals[0]: region})))
+            regions.append(
+                own.reindex({AREA: totals[:1]}).relabel(AREA, {totals[0]: region}).rename(AREA, REGION)
+            )
     return [merge(tables) for tables in (areas, regions) if tables], membership

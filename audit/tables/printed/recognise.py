@@ -104,7 +104,7 @@ def _components(table: Table, source: str) -> Found:
     ]
     if len(dims) != 1:
         raise NotUsedError("it has periods, but no births, deaths, natural change or migration")
-    table = _renamed(table, dims[0], COMPONENT)
+    table = table.rename(dims[0], COMPONENT)
     for dim, labels in table.axes.items():
         if dim not in (COMPONENT, PERIOD):
             if len(labels) > 1 and TOTAL not in labels:
@@ -143,9 +143,9 @@ def _identified(table: Table, dim: str, titles: Sequence[str]) -> Table:
     if parts and kind and not any(map(other_measure, parts)):
         names = normalised(kind, spelled)
         if len(set(names.values())) == len(spelled):
-            return _renamed(
-                replace(table, axes={**table.axes, dim: tuple(names.values())}), dim, kind, spelled
-            )
+            spellings = {**table.spellings, kind: {name: text for text, name in names.items()}}
+            axes = {**table.axes, dim: tuple(names.values())}
+            return replace(table, axes=axes, spellings=spellings).rename(dim, kind)
     people = [label for label in table.axes[dim] if label.casefold() in _POPULATION]
     if people or (len(spelled) == 1 and not other_measure(spelled[0])):
         return table.select(**{dim: (people or table.axes[dim])[0]})
@@ -207,10 +207,3 @@ def _fine_ages(labels: Sequence[str]) -> list[str]:
         if not kept or span[0] > kept[-1][1]:
             kept.append(span)
     return [label for *_, label in kept]
-
-
-def _renamed(table: Table, dim: str, name: str, spelled: Sequence[str] = ()) -> Table:
-    axes = {name if own == dim else own: labels for own, labels in table.axes.items()}
-    return replace(
-        table, axes=axes, spellings={**table.spellings, name: dict(zip(axes[name], spelled, strict=False))}
-    )
