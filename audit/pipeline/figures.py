@@ -91,7 +91,9 @@ def _compare(
     publication = given or quoted_publication(projection)
     replicated = replication.populations if replication else {}
     result.published = published_totals(projection, publication)
-    result.outcome.add(check_against_published(projection, replicated, publication, recalculated))
+    result.outcome.add(
+        check_against_published(projection, replicated, publication, recalculated, replication)
+    )
     if replication:
         with attempt("The bridge to the published total", result.outcome):
             result.outcome.add(check_bridge(replication, publication))

@@ -71,15 +71,27 @@ def test_totals_summed_from_rounded_cells_need_no_bridge(replication):
     assert check_bridge(replication, publication).sections == []
 
 
-def test_the_steps_join_the_two_totals_in_every_year():
-    report = audit.demo()
+@pytest.fixture(scope="module")
+def report():
+    return audit.demo()
+
+
+def test_the_steps_join_the_two_totals_in_every_year(report):
     bridge = rows_of(report.sections, "The bridge in each year")
     published = bridge.pop("Published")
     assert published.tolist() == [totals.published for totals in report.totals.values()]
     assert bridge["Replicated"] == pytest.approx([totals.replicated for totals in report.totals.values()])
     assert sum(bridge.values()) == pytest.approx(published)
-    assert any("men 85+" in name for name in bridge)
-    assert any("Cinderholt" in name for name in bridge)
+
+
+def test_a_publication_made_without_the_planted_faults_leaves_no_rest(report):
+    bridge = rows_of(report.sections, "The bridge in each year")
+    # Rounding; and the planted 4.5 stands for 0.044689, not quite the 0.045 that is inferred.
+    planted = next(finding.effect for finding in report.findings if finding.range == "K15")
+    assert bridge["Unexplained rest"] == pytest.approx(0, abs=0.5 + planted * (0.045 - 0.044689) / 4.455)
+    assert any("Gorsethorpe" in name and "(inferred)" in name for name in bridge)
+    (gap,) = (finding for finding in report.findings if finding.rule == "published-gap")
+    assert "every published total" in gap.message
 
 
 def test_the_sdc_gap_of_2050_sits_in_two_oil_counties(shared):

@@ -6,6 +6,7 @@ import numpy as np
 
 from audit.checks.bridge.ahead import AGE_PARTS, Ahead, periods_ahead
 from audit.checks.bridge.causes import Bridge, build_bridge
+from audit.checks.bridge.repairs import find_repair
 from audit.checks.comparison.gaps import Gaps
 from audit.checks.comparison.sides import Level, align, at_level, by_year
 from audit.checks.comparison.wording import people
@@ -30,8 +31,9 @@ def check_bridge(replication: Replication, publication: Publication) -> Outcome:
     published = {
         int(year): float(x) for year, x in zip(whole.axes[YEAR], whole.values, strict=True) if x == x
     }
-    bridge = build_bridge(replication, published)
-    allowance = max(Gaps.at((), ours, aligned, projection.regions).allowance, 0.5)
+    totals = Gaps.at((), ours, aligned, projection.regions)
+    bridge = build_bridge(replication, published, find_repair(replication, totals))
+    allowance = max(totals.allowance, 0.5)
     if bridge is None or np.abs(bridge.published - bridge.replicated).max() <= allowance:
         return Outcome()
     unexplained = np.abs(bridge.steps[-1][1]).max() > allowance
@@ -51,9 +53,9 @@ def _bridge_section(bridge: Bridge, projection: MappedProjection, levels: Mappin
     start, *steps, end = ((name, float(amounts[-1])) for name, amounts in lines)
     lead = (
         f"In {year} the published total less the replicated one is {people(gap[-1], signed=True)}. "
-        f"Departures from the method account for {people(gap[-1] - rest[-1], signed=True)}, which leaves "
+        f"Known causes account for {people(gap[-1] - rest[-1], signed=True)}, which leaves "
         f"{people(rest[-1], signed=True)}. "
-        "A fault in an input is already in the replicated total."
+        "The replicated total follows the method, and takes the inputs as they stand."
     )
     note = "Causes are added in this order, so each includes its interaction with those above it."
     exhibits: list[Exhibit] = [

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from audit.checks.bridge.repairs import find_repair
 from audit.checks.comparison.exhibits import sections
 from audit.checks.comparison.gaps import Gaps
 from audit.checks.comparison.sides import Level, Published, align, by_year, stored_populations
 from audit.checks.comparison.wording import about_areas, about_parts, about_total, level_name, span
 from audit.checks.publication.sums import find_cause
+from audit.checks.replication.end_to_end import Replication
 from audit.mapping.mapped import MappedProjection
 from audit.results.findings import Finding, NotChecked, Outcome, Rule
 from audit.tables.combine import join_sources, regroup
@@ -46,8 +48,12 @@ def check_against_published(
     replicated: Mapping[int, Table],
     publication: Publication,
     recalculated: Mapping[int, Table] | None = None,
+    replication: Replication | None = None,
 ) -> Outcome:
-    """The stored figures, or the replicated ones for years that store none, against `publication`."""
+    """The stored figures, or the replicated ones for years that store none, against `publication`.
+
+    With `replication`, a gap is also tried against the faults that were found.
+    """
     stored = stored_populations(projection)
     ours = by_year({**replicated, **stored})
     if ours is None:
@@ -61,7 +67,7 @@ def check_against_published(
         replicated, stored = {**stored, **replicated}, {}
     ways = {"stored": stored, "recalculated": recalculated or {}, "replicated": replicated}
     figures = {way: table for way, tables in ways.items() if (table := by_year(tables)) is not None}
-    comparison = _Comparison(projection, publication, published, ours, figures, gaps)
+    comparison = _Comparison(projection, publication, published, ours, figures, gaps, replication)
     return Outcome(
         list(comparison.findings()),
         list(comparison.checked()),
@@ -86,6 +92,7 @@ class _Comparison:
     ours: Table
     figures: Mapping[str, Table]
     gaps: Mapping[Level, Gaps]
+    replication: Replication | None
 
     @property
     def subject(self) -> str:
@@ -125,11 +132,14 @@ class _Comparison:
             )
             sentences = [about_parts(lead, years, subject, self.area_word)]
         else:
-            sentences = [about_total(lead, years, self.subject)]
+            # The workbook's own cell for the total may say otherwise.
+            summed = ", summed from its detail," if "stored" in self.figures else ""
+            sentences = [about_total(lead, years, self.subject + summed)]
             if by_area and by_area.near(years[0])[1]:
                 sentences.append(about_areas(by_area, years[0], self.area_word))
                 used.append(by_area)
-        sentences.append(cause or self._better_way(lead, years) or "No simple cause fits the gap.")
+        cause = self._repair(lead) or cause or self._better_way(lead, years)
+        sentences.append(cause or "No simple cause fits the gap.")
         where = f"by {level_name(lead.level, self.area_word)}" if lead.level else "the total"
         return rule.finding(
             " ".join(sentences),
@@ -155,6 +165,12 @@ class _Comparison:
                     f"Taking the published figures as totals of the projection: {cause[0].lower()}{cause[1:]}"
                 )
         return ""
+
+    def _repair(self, lead: Gaps) -> str:
+        if self.replication is None or lead.level:
+            return ""
+        repair = find_repair(self.replication, lead)
+        return repair.sentence(self.replication) if repair else ""
 
     def _better_way(self, lead: Gaps, years: list[str]) -> str:
         for way in ("recalculated", "replicated"):
