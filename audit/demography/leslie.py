@@ -34,5 +34,8 @@ def project_leslie(matrix: Array, base: ArrayLike, steps: int, migrants: ArrayLi
         path.append(matrix @ path[-1] + arriving)
         if (path[-1] < 0).any():
             group = int(np.argmax(path[-1] < 0)) + 1
-            raise InputError(f"in step {step}, more people leave age group {group} than there are in it")
+            raise InputError(
+                f"in step {step}, more people leave age group number {group} (1 is the youngest) than there "
+                "are in it; lower the net out-migration"
+            )
     return np.array(path)

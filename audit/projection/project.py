@@ -59,7 +59,7 @@ class Projection:
         return sensitivity(self.inputs)
 
     def write(self, out: StrPath, *, workbook: bool = True) -> list[Path]:
-        """Write the tables, the page and the workbook with its mapping into the folder `out`."""
+        """Write the tables, the page and the workbook into the folder `out`."""
         from audit.projection.output import write_projection
 
         if Path(out).resolve() == self.folder.resolve():
@@ -130,8 +130,10 @@ def _doubts(mapped: MappedProjection, population: Table) -> Iterator[str]:
     odd = [finding for finding in check_rates(replicate(mapped)).findings if finding.severity != "note"]
     for finding in odd[:_MOST_DOUBTS]:
         yield f"Warning ({finding.where}): {finding.message}"
+    if any("fertility" in (finding.where or "") for finding in odd):
+        yield 'If fertility is by the year, say so in a mapping: fertility = "annual" under [method].'
     if odd:
-        yield 'Correct these rates, or state their unit in a mapping, as fertility = "annual" under [method].'
+        yield f"Doubts in all: {len(odd)}. `sdc-audit run` on the folder gives the effect of each."
     if len(negative := np.argwhere(population.values < 0)):
         yield (
             f"Warning: the population is negative in {count(len(negative), 'cell')}, first for "

@@ -14,7 +14,7 @@ from audit.mapping.settings import Settings
 from audit.projection import changes
 from audit.projection.inputs import Inputs
 from audit.tables.areas import match_areas
-from audit.tables.labels import AgeGroup, parse_age
+from audit.tables.labels import AgeGroup, parse_age, parse_period
 from audit.tables.printed.subjects import match_regions
 from audit.tables.table import SEXES
 from audit.words import listing
@@ -125,7 +125,9 @@ def _periods(inputs: Inputs, span: str | None, place: str) -> range:
     if span is None:
         return range(len(inputs.rates))
     years = list(map(str, inputs.years))
-    start, _, end = (part.strip() for part in span.replace("\u2013", "-").partition("-"))
+    start, _, end = (parse_period(span) or "").partition("-")
+    if span in Scenario.model_fields:
+        raise InputError(f"move {span} above the first [section] of the file", None, place)
     if start not in years or end not in years[years.index(start) + 1 :]:
         raise InputError(
             f"{span!r} is not a period or a run of periods of {listing(inputs.periods)}", None, place

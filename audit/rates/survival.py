@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from audit.demography.life_table import LifeTable, from_columns, from_death_rates, survival_ratios
+from audit.demography.valid import ratio
 from audit.errors import InputError
 from audit.files import StrPath, as_paths
 from audit.rates.rebuilt import Rebuilt
@@ -19,6 +20,9 @@ from audit.tables.table import AGE, SEX, SEXES, Table
 from audit.words import listing
 
 Oldest = Literal["separate", "pooled"]
+
+_FEW_LEFT_AT = 100
+"""An open group this old is so small that it can be given the death rate of the row before it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +135,9 @@ def _life_table(printed: PrintedLifeTable) -> LifeTable:
         if "mx" in columns and not columns.keys() & {"Lx", "Tx", "ex"}:
             return from_death_rates(printed.ages, columns["mx"])
         qx, lx, years, remaining, expected = (columns.get(name) for name in ("qx", "lx", "Lx", "Tx", "ex"))
+        if not (years or remaining or expected) and printed.ages[-1] >= _FEW_LEFT_AT:
+            last_death_rate = from_columns(printed.ages, qx=qx, lx=lx, ex=[0.0]).mx[-2]
+            expected = [float(ratio(1, last_death_rate))]
         return from_columns(printed.ages, qx=qx, lx=lx, Lx=years, Tx=remaining, ex=expected)
     except InputError as error:
         raise printed.source.error(error.cause) from None

@@ -113,7 +113,10 @@ def test_no_more_leave_than_are_there():
         (lambda: spread(5, [1, -1]), "sums to zero"),
         (lambda: add_migrants([100], [10], -0.5), "more people than survive"),
         (lambda: leslie_matrix([1.01, 0], [0, 0], 5), "cannot be above 1, but is 1.01"),
-        (lambda: project_leslie(np.eye(2), [5, 5], 3, [0, -2]), "in step 3, more people leave age group 2"),
+        (
+            lambda: project_leslie(np.eye(2), [5, 5], 3, [0, -2]),
+            "in step 3, more people leave age group number 2",
+        ),
         (lambda: project_leslie(np.eye(2), [5, -5], 1), "cannot be negative"),
         (lambda: dependency([1, 1, 1], [0, 15, 65]), "no age group starts at 20"),
         (lambda: dependency([1, 0, 1], [0, 20, 65]), "working age cannot be zero"),

@@ -65,7 +65,7 @@ def test_scenarios_by_hand(scenario, text, age, year, expected):
         ("multipliers = [0.5, 0.5]", "2 are given, and 2020 to 2050 has 6 periods"),
         ("multipliers = [0.5, -1]", "multipliers 2: .*greater than or equal to 0"),
         ("[multipliers]\n2021-2026 = 1", "'2021-2026' is not a period"),
-        ("[multipliers]\n2020-2025 = 1\nfertility_decline = 0.01", "'fertility_decline' is not a period"),
+        ("[multipliers]\n2020-2025 = 1\nfertility_decline = 0.01", "move fertility_decline above"),
         ('[[adjustments]]\narea = "Eest"\npeople = 5', "no area 'Eest'; they have .*East"),
         ('[[adjustments]]\nages = "18-22"\npeople = 5', "'18-22' is not a run of the age groups"),
         ('[[adjustments]]\narea = "East"', "adjustments 1: give either people or share"),

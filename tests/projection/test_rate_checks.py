@@ -102,12 +102,12 @@ block = [
 """
 
 
-def migration_workbook(folder, method, fault=None, per_person_at_end=False):
+def migration_workbook(folder, method, fault=None, per_person_at_end=False, changes=None):
     """A synthetic one, pasted as values. On the sheet `fault`, women 20-24 in West are off."""
     sheets = {}
 
     def add(name, values):
-        sheets[name] = values + 0.0
+        sheets[name] = (changes or {}).get(name, lambda own, _: own + 0.0)(values, sheets)
         sheets[name][1, 1, 4] *= 1.1 if name == fault else 1
         return sheets[name]
 
@@ -157,3 +157,27 @@ def test_rates_on_another_base_are_named_and_claim_no_effect(tmp_path):
     findings = run([migration_workbook(tmp_path, "forward", per_person_at_end=True)]).findings
     assert [finding.sheet[:4] for finding in findings] == ["Rate", "Rate"]
     assert all("divided by the cohort at the end" in f.message and f.effect is None for f in findings)
+
+
+def test_rates_in_percent_are_no_finding_unless_only_some_are(tmp_path):
+    changes = dict.fromkeys(["Rate 2010-2015", "Rate 2015-2020"], lambda rates, _: 100 * rates)
+    assert not run([migration_workbook(tmp_path, "forward", changes=changes)]).findings
+    del changes["Rate 2010-2015"]
+    (finding,) = run([migration_workbook(tmp_path, "forward", changes=changes)]).findings
+    assert "100 times as large" in finding.message
+
+
+@pytest.mark.parametrize(
+    ("sheet", "change", "words"),
+    [
+        ("Average Rate", lambda _, sheets: sheets["Rate 2010-2015"] + 0, "the mean without 2015-2020"),
+        (
+            "Expected 2010-2015",
+            lambda _, sheets: np.roll(0.95 * sheets["Population 2010"], 1, axis=-1),
+            "without the survivors of those already aged 85+",
+        ),
+    ],
+)
+def test_the_usual_slips_of_a_migration_workbook_are_named(tmp_path, sheet, change, words):
+    (finding,) = run([migration_workbook(tmp_path, "forward", changes={sheet: change})]).findings
+    assert words in finding.message

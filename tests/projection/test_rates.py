@@ -62,6 +62,11 @@ def test_cdc_workbooks_with_the_total_and_standard_errors_beside_them(tmp_path):
     assert_ratios(survival_rates(tmp_path))
 
 
+def test_qx_alone_serves_where_the_table_runs_to_100(write):
+    male, female = (write(f"{p}.csv", [("age", "qx"), *(x[:2] for x in life_table(p))]) for p in (0.97, 0.98))
+    assert survival_rates(male=male, female=female).table.values[:, -1] == pytest.approx([0.97**5, 0.98**5])
+
+
 def test_long_headings_alone_and_files_that_name_no_sex(write):
     one, two = (write(f"{n}.csv", [CDC_HEADINGS, *life_table(p)]) for n, p in enumerate((0.97, 0.98)))
     assert_ratios(survival_rates(male=one, female=two))
