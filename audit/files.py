@@ -12,7 +12,7 @@ from audit.errors import InputError
 StrPath = str | os.PathLike[str]
 
 _GARBLED = (
-    r"\ufffd|[\xc0-\xff]{4}|[a-z][\xc0-\xd6\xd8-\xde\u017d\u0160\u0152\u0178]"
+    r"\ufffd|[^\x00-\xa0\xb7\u2013\u2014\u2022\u2026]{4}|[a-z][\xc0-\xd6\xd8-\xde\u017d\u0160\u0152\u0178]"
     r"|[a-zA-Z][\xa1-\xac\xae-\xb3\xb5\xb6\xb8-\xbf\u0192\u02c6\u02dc\u201a\u201e\u2020\u2021\u2030][a-z]"
 )
 """What other code pages give when read as Windows-1252: a row of accents, or a capital or sign in a word."""
@@ -79,6 +79,8 @@ def writing(path: Path) -> Iterator[Path]:
         yield scratch
         scratch.replace(path)
     except OSError as error:
+        if blocking := next((parent for parent in path.parents if parent.is_file()), None):
+            raise InputError("this is a file, and a folder is needed here", blocking) from None
         hint = "; if it is open in Excel, close it" if isinstance(error, PermissionError) else ""
         raise InputError(f"the file cannot be written ({error.strerror}){hint}", path) from None
     finally:

@@ -21,7 +21,7 @@ _PLAIN_TOTAL = re.compile(
     r"(total )?(both sexes|all( ages| age groups| sexes| persons| counties| areas| regions| races)?)"
 )
 # English, then what German, French and Spanish editions of Excel write for these months.
-_MONTHS = {
+MONTHS = {
     **{name: n for n, name in enumerate(re.findall("...", "janfebmaraprmayjunjulaugsepoctnovdec"), 1)},
     **{"mai": 5, "okt": 10, "avr": 4, "ene": 1, "abr": 4},
 }
@@ -90,7 +90,7 @@ def age_of_cell(value: str | float | date) -> AgeGroup | None:
 
 def _age_from_date_text(text: str) -> AgeGroup | None:
     parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"[ T]\d?\d:\d\d.*", "", text).casefold())
-    months = [_MONTHS.get(part[:3]) for part in parts if not part.isdigit()]
+    months = [MONTHS.get(part[:3]) for part in parts if not part.isdigit()]
     numbers = [int(part) for part in parts if part.isdigit()]
     if None in months or len(months) > 1 or len(parts) not in ((2, 3) if months else (3,)):
         return None

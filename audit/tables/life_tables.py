@@ -7,7 +7,7 @@ from math import isnan
 
 from audit.tables.cells import Page, Row
 from audit.tables.columns import dimension_of
-from audit.tables.labels import AgeGroup, age_of_cell, is_total, parse_sex
+from audit.tables.labels import MONTHS, AgeGroup, age_of_cell, is_total, parse_sex
 from audit.tables.numbers import is_number
 from audit.tables.rows import Rows
 from audit.tables.table import AGE, SEX, TOTAL
@@ -22,7 +22,6 @@ _WORDS = {
     "ex": "expectation of life|life expectancy",
     "mx": "death rate",
 }
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 
 
 @dataclass(frozen=True)
@@ -41,8 +40,8 @@ def life_tables_in(page: Page) -> list[PrintedLifeTable]:
     """Each life table on a page: none, one, or one for each sex, side by side in a column or stacked."""
     tables = []
     for titles, rows in _blocks(page):
-        columns = _columns(rows)
-        if not columns.keys() & {"qx", "lx", "mx"} or re.search("(?i)standard error", " ".join(titles)):
+        columns = {} if re.search("(?i)standard error", " ".join(titles)) else _columns(rows)
+        if not columns.keys() & {"qx", "lx", "mx"}:
             continue
         sex_column = rows.find(SEX)
         parts: dict[str | None, list[Row]] = {}
@@ -160,8 +159,8 @@ def _age(text: str) -> AgeGroup | None:
     if iso := re.fullmatch(r"\d{4}-(\d\d)-(\d\d)", text):
         pair = int(iso[1]), int(iso[2])
     elif named := re.fullmatch(r"(\d\d?)[-. ]+([a-z]{3})|([a-z]{3})[-. ]+(\d\d?)", text.casefold()):
-        month = _MONTHS.find(named[2] or named[3])
-        pair = (int(named[1] or named[4]), month // 4 + 1) if month >= 0 else ()
+        month = MONTHS.get(named[2] or named[3])
+        pair = (int(named[1] or named[4]), month) if month else ()
     age = age_of_cell(re.sub("[?\ufffd]+", "-", text))
     return age or (AgeGroup(min(pair), max(pair)) if pair else None)
 

@@ -90,8 +90,9 @@ def rounding_of(figures: Iterable[Figure]) -> float:
         # Scripts write whole people as 6102.0.
         decimals = min(decimals, 0)
     if decimals <= 0 and len(sizes) >= 4:
-        # Six different figures do not all end in 0 by chance, nor do four in 00.
-        for unit in (1000, 100, 10)[: 2 + (len(sizes) >= 6)]:
-            if max(sizes) >= 200 * unit and not any(size % unit for size in sizes):
+        for unit in (1000, 100, 50, 10, 5):
+            # Six different figures all end in 0 by chance once in a million times.
+            telling = unit ** min(len(sizes), 10) >= 10**6
+            if telling and max(sizes) >= 200 * unit and not any(size % unit for size in sizes):
                 return unit / 2
     return 0.5 * 10.0**-decimals if decimals <= 8 else 0.0

@@ -12,7 +12,7 @@ from audit.tables.areas import area_names
 from audit.tables.cells import Row
 from audit.tables.labels import age_of_cell, is_plain_total, is_total, parse_period, parse_sex, parse_year
 from audit.tables.layout import Layout, find_layout
-from audit.tables.numbers import rounding_of
+from audit.tables.numbers import Figure, rounding_of
 from audit.tables.rows import Rows, read_rows
 from audit.tables.table import AGE, AREA, PERIOD, REGION, SEX, TOTAL, VALUE, YEAR, Table
 
@@ -72,7 +72,7 @@ def table_of(
     if not layout.figures[columns[0]]:
         headings[VALUE] = rows.header[columns[0]]
     codes = [] if layout.codes is None else [row.cells[layout.codes] for row in rows.rows]
-    return Table(
+    table = Table(
         axes,
         values.reshape(shape),
         source=rows.page.path.name + (f", sheet '{rows.page.sheet}'" if rows.page.sheet else ""),
@@ -83,6 +83,16 @@ def table_of(
             names[AREA][text]: code for text, code in zip(texts.get(AREA, ()), codes, strict=False) if code
         },
     )
+    return replace(table, rounding=_rounding_of_later_years(table)) if counts else table
+
+
+def _rounding_of_later_years(table: Table) -> float:
+    """Censuses are often printed in full, beside projections that are rounded to tens or hundreds."""
+    if YEAR not in table.dims or table.rounding != 0.5:
+        return table.rounding
+    later = table.reindex({YEAR: sorted(table.axes[YEAR])[len(table.axes[YEAR]) // 2 :]}).values
+    later = later[np.isfinite(later)]
+    return 0.5 if (later % 5).any() else rounding_of(Figure(x, 0) for x in np.unique(later).tolist())
 
 
 def _with_sections(rows: Rows) -> Rows:

@@ -104,9 +104,8 @@ def read_rows(path: StrPath, *, sheet: str | None = None) -> Rows:
     if sheet is not None:
         chosen = [page for page in pages if heading_key(page.sheet) == heading_key(sheet)]
     else:
-        chosen = [page for page in pages if sum(len(row.cells) > 1 for row in page.rows[:200]) > 1] or pages[
-            :1
-        ]
+        with_tables = [page for page in pages if sum(len(row.cells) > 1 for row in page.rows[:200]) > 1]
+        chosen = with_tables or pages[:1]
     if len(chosen) != 1:
         cause = f"there is no sheet '{sheet}'" if sheet else "several sheets hold tables, and one is needed"
         raise InputError(f"{cause}; the sheets are {listing([page.sheet for page in pages])}", path)

@@ -168,6 +168,9 @@ def report(tmp_path_factory):
         ("Oak County will have 30,200 adults in 2030.", "unchecked"),
         ("Oak County will have 30,200 voters in 2030.", "unchecked"),
         ("The state had 92,000 residents in 2010.", "unchecked"),
+        ("In 2020, 90,300 people in the state lived in owned homes.", "unchecked"),
+        ("In 2030, 111,798 people will live in the state.", "and the tables 111,789"),
+        ("In 2020 Ash County had 61,234 residents; ten years on it will have 70,456.", "unchecked"),
     ],
 )
 def test_figures_in_the_text(report, text, verdict):

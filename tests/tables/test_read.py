@@ -240,8 +240,13 @@ def test_whole_numbers_are_read_right_or_refused(read, numbers, delimiter, separ
 
 @pytest.mark.parametrize(
     "row",
-    ["Тверь,5".encode("cp1251"), "Doña Ana,5".encode("cp850"), "Doña".encode() + b" An\xe1,5"],
-    ids=["cp1251", "cp850", "stray byte"],
+    [
+        "Тверь,5".encode("cp1251"),
+        "Doña Ana,5".encode("cp850"),
+        "Doña".encode() + b" An\xe1,5",
+        "估堡枫蜡,5".encode("gbk"),
+    ],
+    ids=["cp1251", "cp850", "stray byte", "gbk"],
 )
 def test_text_that_would_be_garbled_is_refused_with_its_line(tmp_path, row):
     path = tmp_path / "t.csv"

@@ -13,6 +13,7 @@ import numpy as np
 from audit.checks.comparison.sides import Level
 from audit.checks.replication.end_to_end import Replication
 from audit.demography.cohort import Array, project_step
+from audit.demography.valid import ratio
 from audit.tables.table import AGE, AREA, SEX, YEAR, Table
 
 AGE_PARTS = {"youngest": slice(0, 1), "between": slice(1, -1), "open": slice(-1, None)}
@@ -67,14 +68,16 @@ def periods_ahead(replication: Replication, levels: Mapping[Level, Table]) -> It
             carried[name], reached = total - reached, total
         step = project_step(start, rates, replication.method)
         gap = by_age[end] - _by_sex_and_age(projected)
-        factor = _ratio(by_age[end], _by_sex_and_age(projected))
+        factor = ratio(by_age[end], _by_sex_and_age(projected), np.nan)
         fitted = projected.copy()
         fitted[..., [0, -1]] *= factor[:, [0, -1]]
         without_open = rates.survival_ratio.copy()
         without_open[..., -1] = 0
         entering = project_step(start, replace(rates, survival_ratio=without_open), replication.method)
         staying = _by_sex_and_age(start * (1 + rates.migration_rate * rates.multiplier))[:, -1]
-        open_survival = _ratio(by_age[end][:, -1] - _by_sex_and_age(entering.population)[:, -1], staying)
+        open_survival = ratio(
+            by_age[end][:, -1] - _by_sex_and_age(entering.population)[:, -1], staying, np.nan
+        )
         area_gap = None if by_area is None else by_area - _by_area(fitted)
         yield Ahead(label, gap, carried, factor[:, 0], open_survival, _by_area(step.migration), area_gap)
         year, start = end, raked
@@ -94,8 +97,8 @@ def _rake(population: Array, by_sex_and_age: Array, by_area: Array | None) -> Ar
     raked = np.maximum(population, 0)
     for _ in range(1 if by_area is None else _RAKINGS):
         if by_area is not None:
-            raked = (raked.T * np.nan_to_num(_ratio(by_area, _by_area(raked)))).T
-        raked = raked * np.nan_to_num(_ratio(by_sex_and_age, _by_sex_and_age(raked)))
+            raked = (raked.T * ratio(by_area, _by_area(raked))).T
+        raked = raked * ratio(by_sex_and_age, _by_sex_and_age(raked))
     return raked
 
 
@@ -107,8 +110,3 @@ def _by_sex_and_age(population: Array) -> Array:
 def _by_area(population: Array) -> Array:
     total: Array = population.reshape(len(population), -1).sum(axis=1)
     return total
-
-
-def _ratio(top: Array, bottom: Array) -> Array:
-    ratio: Array = np.divide(top, bottom, out=np.full_like(top, np.nan), where=bottom != 0)
-    return ratio

@@ -8,7 +8,7 @@ from audit.checks.bridge.ahead import AGE_PARTS, Ahead, periods_ahead
 from audit.checks.bridge.causes import Bridge, build_bridge
 from audit.checks.bridge.repairs import find_repair
 from audit.checks.comparison.gaps import Gaps
-from audit.checks.comparison.sides import Level, align, at_level, by_year
+from audit.checks.comparison.sides import Level, align, at_level, by_year, known_totals
 from audit.checks.comparison.wording import people
 from audit.checks.replication.end_to_end import Replication
 from audit.mapping.mapped import MappedProjection
@@ -27,12 +27,9 @@ def check_bridge(replication: Replication, publication: Publication) -> Outcome:
     projection, ours = replication.projection, by_year(replication.populations)
     if ours is None or () not in (aligned := align(publication, projection, ours)).levels:
         return Outcome()
-    levels, whole = aligned.levels, aligned.levels[()]
-    published = {
-        int(year): float(x) for year, x in zip(whole.axes[YEAR], whole.values, strict=True) if x == x
-    }
+    levels = aligned.levels
     totals = Gaps.at((), ours, aligned, projection.regions)
-    bridge = build_bridge(replication, published, find_repair(replication, totals))
+    bridge = build_bridge(replication, known_totals(levels[()]), find_repair(replication, totals))
     allowance = max(totals.allowance, 0.5)
     if bridge is None or np.abs(bridge.published - bridge.replicated).max() <= allowance:
         return Outcome()

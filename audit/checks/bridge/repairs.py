@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from itertools import product
 
-import numpy as np
-
 from audit.checks.comparison.gaps import Gaps
+from audit.checks.comparison.sides import known_totals
 from audit.checks.plausibility.rates import DoubtfulRates, doubtful_rates, likely_inputs
 from audit.checks.replication.departures import Departure
 from audit.checks.replication.end_to_end import Replication
@@ -42,11 +41,7 @@ class Repair:
 
 def find_repair(replication: Replication, totals: Gaps) -> Repair | None:
     """All of the faults are tried together, and each of the largest alone. None if no try fits every year."""
-    published = {
-        int(year): total
-        for year, total in zip(totals.years, totals.published.values.tolist(), strict=True)
-        if np.isfinite(total)
-    }
+    published = known_totals(totals.published)
     departures = largest_first(replication)
     doubts = [doubt for doubt in doubtful_rates(replication) if doubt.likely is not None]
     effects = sum(abs(each.effect) for each in departures if each.effect)

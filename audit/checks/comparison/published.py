@@ -8,7 +8,7 @@ import numpy as np
 from audit.checks.bridge.repairs import find_repair
 from audit.checks.comparison.exhibits import sections
 from audit.checks.comparison.gaps import Gaps
-from audit.checks.comparison.sides import Level, Published, align, by_year, stored_populations
+from audit.checks.comparison.sides import Level, Published, align, by_year, known_totals, stored_populations
 from audit.checks.comparison.wording import about_areas, about_parts, about_total, level_name, span
 from audit.checks.publication.sums import find_cause
 from audit.checks.replication.end_to_end import Replication
@@ -80,8 +80,7 @@ def published_totals(projection: MappedProjection, publication: Publication) -> 
     """The published total of each year; none if the publication is about other areas than the projection."""
     ours = by_year(stored_populations(projection))
     whole = None if ours is None else align(publication, projection, ours).levels.get(())
-    totals = {} if whole is None else dict(zip(whole.axes[YEAR], whole.values.tolist(), strict=True))
-    return {int(year): total for year, total in totals.items() if total == total}
+    return {} if whole is None else known_totals(whole)
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,6 +42,12 @@ def by_year(tables: Mapping[int, Table]) -> Table | None:
     return Table({**axes, YEAR: tuple(map(str, years))}, values)
 
 
+def known_totals(whole: Table) -> dict[int, float]:
+    """A table by year alone, without the years that have no figure."""
+    totals = zip(whole.axes[YEAR], whole.values.tolist(), strict=True)
+    return {int(year): total for year, total in totals if np.isfinite(total)}
+
+
 def stored_populations(projection: MappedProjection) -> dict[int, Table]:
     return {year: block.table for year, block in projection.populations.items()}
 

@@ -30,7 +30,7 @@ def tally_bands(publication: Publication) -> Iterator[Tally]:
             PRINTED_SUM, bands.reindex({AGE: partition}), whole, parts, "the total for all ages"
         )
         yield replace(tally, over=frozenset())
-    for label, age in ages.items() if fine is not None else ():
+    for label, age in ages.items():
         if fine is not None and (
             tally_of_band := _against_fine(bands.select(**{AGE: label}), label, age, fine)
         ):

@@ -12,6 +12,9 @@ _YEAR_AFTER = re.compile(
     rf"[^,;.]{{0,40}}?\b(?:by|in|as of|on)\s+(?:\w+ \d+, |\d+ \w+ |the year |Census )?{_YEAR}"
 )
 _YEAR_BEFORE = re.compile(rf"(?i)\b(?:by|in|as of|the)\s+(?:\w+ \d+, )?{_YEAR}")
+_YEARS_AWAY = r"\b(?:years?|decades?|century) (?:on|later|earlier|before|after|ago)\b"
+_OTHER_TIME = re.compile(rf";|{_YEARS_AWAY}")
+"""A year that stands before these words is not that of a figure after them."""
 _SPAN = re.compile(rf"(?i)\b(?:between|from)\s+{_YEAR}\s+(?:and|to|through)\s+{_YEAR}")
 _HEDGES = {
     "about": r"about|approximately|around|roughly|nearly|almost|some|close to|just (?:over|under)",
@@ -68,7 +71,10 @@ def claims_in(sentence: str) -> Iterator[Claim]:
         rest = sentence[match.end() : matches[at + 1].start() if at + 1 < len(matches) else None]
         is_start = bool(re.search(rf"(?i)\bfrom\s+(?:(?:{_HEDGE})\s+)?$", before))
         year_after = _YEAR_AFTER.match(rest)
-        years = [year_after[1]] if year_after else [] if is_start else _YEAR_BEFORE.findall(before[told:])
+        clause = _OTHER_TIME.split(before[told:])[-1]
+        years = [year_after[1]] if year_after else [] if is_start else _YEAR_BEFORE.findall(clause)
+        if not year_after and re.search(_YEARS_AWAY, rest):
+            years = []
         told = match.end() + year_after.end() if year_after else told
         hedges: list[Hedge] = ["about", "over", "under"]
         growth = _GROWTH.search(rest)

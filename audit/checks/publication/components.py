@@ -12,6 +12,7 @@ from audit.results.findings import NotChecked, Rule
 from audit.tables.printed.subjects import Component, component_of
 from audit.tables.publication import COMPONENT, Publication
 from audit.tables.table import AREA, PERIOD, YEAR, Table
+from audit.words import listing
 
 COMPONENTS_OF_CHANGE = Rule(
     name="components-of-change",
@@ -81,11 +82,18 @@ def tally_components(publication: Publication, known_areas: int) -> Iterator[Tal
         yield Tally(COMPONENTS_OF_CHANGE, name, "", (), not_checked=[NotChecked(f"The {name}", why)])
         return
     starts, ends = zip(*(period.split("-") for period in axes[PERIOD]), strict=True)
+    # `2021-2025` may count its years inclusively, and then starts from the population of 2020.
+    starts = tuple(year if year in whole.axes[YEAR] else str(int(year) - 1) for year in starts)
     change = whole.reindex({YEAR: ends}).values - whole.reindex({YEAR: starts}).values
     by_area = publication.population(AREA)
     terms = 2 * max(known_areas, len(by_area.axes[AREA]) if by_area else 0, _COHORTS)
     wording = "the components sum to {summed}, but the printed population changes by {printed}"
     tally = Tally(COMPONENTS_OF_CHANGE, name, wording, [table.source, whole.source])
+    if lacking := [
+        period for period, gap in zip(axes[PERIOD], summed - change, strict=True) if np.isnan(gap)
+    ]:
+        why = "A component is missing, or the total population at the start or the end."
+        tally.not_checked.append(NotChecked(f"The {name} for {listing(lacking)}", why))
     yield tally.compare(
         Table(axes, summed),
         Table(axes, change),

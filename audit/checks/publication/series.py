@@ -23,10 +23,12 @@ _COMPONENT_WORDS = {
 }
 _BAND_WORDS = r"(?i)\b(child|youth|work|senior|elder|retire|school|adult)"
 
+Kind = Literal["whole", "place", "sex", "ages", "component"]
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    kind: Literal["whole", "place", "sex", "ages", "component"]
+    kind: Kind
     name: str
     figures: Mapping[str, float]
     """By year; for a component, by period."""
@@ -49,9 +51,9 @@ def named_series(publication: Publication) -> Iterator[Series]:
             "whole", "the total population", whole, r"(?i)\b(state|statewide|population|residents)\b"
         )
     for dim in (AREA, REGION, SEX):
-        table = publication.population(dim)
-        for label in table.axes[dim] if table else ():
-            assert table is not None
+        if (table := publication.population(dim)) is None:
+            continue
+        for label in table.axes[dim]:
             row, source = table.select(**{dim: label}), publication.cite([dim], {dim: label})
             name = f"{label}s" if dim == SEX else label
             yield _series("sex" if dim == SEX else "place", name, row, _words(dim, label), source)
@@ -71,10 +73,8 @@ def named_series(publication: Publication) -> Iterator[Series]:
 def age_series(publication: Publication, statement: Statement) -> Iterator[Series]:
     """The ages that a sentence is about: those it states, or else a band that it names, likeliest first."""
     bands, fine = publication.age_bands, publication.population(AGE)
-    stated, words = (
-        ages_in(statement.text),
-        {word.casefold() for word in re.findall(_BAND_WORDS, statement.text)},
-    )
+    stated = ages_in(statement.text)
+    words = {word.casefold() for word in re.findall(_BAND_WORDS, statement.text)}
     wanted = stated or (ages_in(statement.heading) if words else None)
     ages = {label: parse_age(label) or ages_in(label) for label in (bands.axes[AGE] if bands else ())}
     labels = [label for label, age in ages.items() if wanted and age == wanted]
@@ -83,9 +83,8 @@ def age_series(publication: Publication, statement: Statement) -> Iterator[Serie
             label for label in ages if label not in labels and any(word in label.casefold() for word in words)
         ]
         labels += sorted(named, key=lambda label: -_width(ages[label]))
-    for label in labels:
-        assert bands is not None
-        yield _series("ages", f"'{label}'", bands.select(**{AGE: label}))
+    if bands is not None:
+        yield from (_series("ages", f"'{label}'", bands.select(**{AGE: label})) for label in labels)
     if wanted and fine is not None:
         inside, filled = ages_within(fine.axes[AGE], wanted)
         if filled:
@@ -112,13 +111,7 @@ def _words(dim: str, label: str) -> str:
     return rf"\b({'|'.join(names) or re.escape(label)})\b"
 
 
-def _series(
-    kind: Literal["whole", "place", "sex", "ages", "component"],
-    name: str,
-    row: Table,
-    words: str = "",
-    source: str = "",
-) -> Series:
+def _series(kind: Kind, name: str, row: Table, words: str = "", source: str = "") -> Series:
     figures = {
         year: value for year, value in zip(row.axes[YEAR], row.values.tolist(), strict=True) if value == value
     }

@@ -6,6 +6,7 @@ A figure is reported only where the sentence leaves no doubt which row and year 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from audit.checks.publication.claims import Claim, claims_in
 from audit.checks.publication.misses import amount
@@ -48,18 +49,24 @@ _NEAR = 1.5
 """A figure further from the table's than this factor is more likely about something else than wrong."""
 
 
+class _Wrong(NamedTuple):
+    statement: Statement
+    series: Series
+    about: str
+    difference: str
+    """A sentence that says how the text differs from the tables."""
+    size: float
+
+
 @dataclass
 class _Verdicts:
     agreed: int = 0
-    wrong: list[tuple[Statement, Series, str, str, float]] = field(default_factory=list)
-    """With what the figure is about, the sentence that says how it differs, and by how much."""
+    wrong: list[_Wrong] = field(default_factory=list)
     untied: list[tuple[Statement, str]] = field(default_factory=list)
 
 
 def check_text(publication: Publication) -> Outcome:
     outcome = Outcome()
-    if not publication.statements:
-        return outcome
     named, verdicts = list(named_series(publication)), _Verdicts()
     for statement in publication.statements:
         mentioned = [series for series in named if re.search(series.words, statement.text)]
@@ -67,14 +74,14 @@ def check_text(publication: Publication) -> Outcome:
         for claim in claims_in(statement.text):
             _judge(claim, statement, mentioned, verdicts)
         _judge_sex_ratio(statement, named, verdicts)
-    for statement in dict.fromkeys(statement for statement, *_ in verdicts.wrong):
-        own = [entry for entry in verdicts.wrong if entry[0] is statement]
+    for statement in dict.fromkeys(each.statement for each in verdicts.wrong):
+        own = [each for each in verdicts.wrong if each.statement is statement]
         finding = TEXT_AGAINST_TABLE.finding(
-            " ".join(sentence for *_, sentence, _ in own) + f' The sentence is: "{statement.text}"',
-            key=own[-1][2],
-            where=own[-1][2],
-            source=join_sources([statement.source, *(series.source for _, series, *_ in own)]),
-            size=max(size for *_, size in own),
+            " ".join(each.difference for each in own) + f' The sentence is: "{statement.text}"',
+            key=own[-1].about,
+            where=own[-1].about,
+            source=join_sources([statement.source, *(each.series.source for each in own)]),
+            size=max(each.size for each in own),
         )
         outcome.findings.append(finding)
     if compared := verdicts.agreed + len(verdicts.wrong):
@@ -118,7 +125,7 @@ def _judge(claim: Claim, statement: Statement, mentioned: Sequence[Series], verd
             f"The text starts {subject.name} from {said}, and the tables from {amount(figure)} in {when}."
         )
     verdicts.wrong.append(
-        (statement, subject, f"{subject.name} in {when}", sentence, abs(claim.value - abs(figure)))
+        _Wrong(statement, subject, f"{subject.name} in {when}", sentence, abs(claim.value - abs(figure)))
     )
 
 
@@ -126,7 +133,7 @@ def _subject(claim: Claim, text: str, mentioned: Sequence[Series]) -> Series | N
     """The one row that a figure is about, or None if the sentence allows several."""
     parts = [series for series in mentioned if series.kind != "whole"]
     kinds = {series.kind for series in parts} | ({"ages"} if speaks_of_ages(text) else set())
-    if not kinds & {"ages", "component"} and (not _PEOPLE.match(claim.after) or _SOME_PEOPLE.search(text)):
+    if not kinds & {"ages", "component"} and not _counts_everyone(claim, text):
         return None
     if not kinds:
         if not mentioned or re.search(r"\b(County|[Rr]egion|Parish)\b", text):
@@ -156,6 +163,17 @@ def _subject(claim: Claim, text: str, mentioned: Sequence[Series]) -> Series | N
             else None
         )
     return nearest[0] if len(nearest) == 1 else None
+
+
+def _counts_everyone(claim: Claim, text: str) -> bool:
+    """Not `870,300 people in the state lived in owned homes`, where the figure is the subject."""
+    is_subject = re.search(
+        r"(?i)(^|[,;] |\b(that|and|while) )((about|some|nearly|over|more than) )?$", claim.before
+    )
+    narrowed = _SOME_PEOPLE.search(text) or re.search(r"\b(who|whose|with|living in|born)\b", claim.after)
+    only_lives = re.search(r"\b(live[ds]?|reside[ds]?) in (the state|[A-Z])", claim.after)
+    is_listed = re.fullmatch(r"\s*(\w+\s*)?(\b(by|in) \d{4}\s*)?\.?", claim.after)
+    return bool(_PEOPLE.match(claim.after) and not narrowed and (not is_subject or only_lives or is_listed))
 
 
 def _stated(claim: Claim, series: Series) -> tuple[str, float | None]:
@@ -199,7 +217,7 @@ def _judge_growth(claim: Claim, statement: Statement, series: Series, verdicts: 
         return
     about = f"the growth of {series.name} from {base[1]} to {claim.year}"
     sentence = f"The text gives {claim.growth}% for {about}, and the tables {growth:.1f}%."
-    verdicts.wrong.append((statement, series, about, sentence, abs(growth - float(claim.growth))))
+    verdicts.wrong.append(_Wrong(statement, series, about, sentence, abs(growth - float(claim.growth))))
 
 
 def _judge_sex_ratio(statement: Statement, named: Sequence[Series], verdicts: _Verdicts) -> None:
@@ -231,5 +249,7 @@ def _judge_sex_ratio(statement: Statement, named: Sequence[Series], verdicts: _V
         f"({amount(males)} to {amount(females)})."
     )
     verdicts.wrong.append(
-        (statement, sexes["males"], f"the sex ratio in {years[0]}", sentence, abs(ratio - float(match[1])))
+        _Wrong(
+            statement, sexes["males"], f"the sex ratio in {years[0]}", sentence, abs(ratio - float(match[1]))
+        )
     )

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+
 from audit.errors import InputError
+from audit.tables.align import with_dimension
 from audit.tables.areas import match_areas
 from audit.tables.cells import TABLE_SUFFIXES, Page, read_pages
 from audit.tables.columns import dimension_of, labels_in
@@ -16,18 +19,22 @@ from audit.tables.printed.recognise import Found, NotUsedError, recognise
 from audit.tables.printed.subjects import match_regions
 from audit.tables.publication import Publication, Statement
 from audit.tables.rows import is_header, rows_of, starts_table
-from audit.tables.table import AGE, AREA, PERIOD, REGION, YEAR, Table
+from audit.tables.table import AGE, AREA, PERIOD, REGION, TOTAL, YEAR, Table
+from audit.words import listing
 
 
 @dataclass
 class _Reading(Found):
     region_sources: list[str] = field(default_factory=list)
     statements: list[Statement] = field(default_factory=list)
+    names: dict[Table, tuple[str, ...]] = field(default_factory=dict)
+    """The sheet, file and titles of each population."""
 
     def take(self, page: Page, source: str, names: tuple[str, ...], strict: bool) -> bool:
         """Whether the table was of use. With `strict`, a table by year that cannot be read is an error."""
         try:
-            found = recognise(rows_of(page), source, names)
+            rows = rows_of(page)
+            found = recognise(rows, source, names)
         except NotUsedError as reason:
             self.unused.append((source, str(reason)))
             return False
@@ -37,6 +44,7 @@ class _Reading(Found):
             self.unused.append((source, error.cause))
             return False
         self.populations += found.populations
+        self.names |= dict.fromkeys(found.populations, (*reversed(rows.titles), *names))
         self.age_bands += found.age_bands
         self.components += found.components
         self.regions += found.regions
@@ -57,6 +65,8 @@ def gather(path: Path) -> Publication:
             files += [file] * _read_tables(file, reading)
         else:
             reading.unused.append((file.name, "it is not a CSV, Excel or PDF file"))
+    _label_by_area_names(reading)
+    _drop_rival_tables(reading)
     if not (reading.populations or reading.age_bands or reading.components):
         reasons = "".join(f"; {source}: {why}" for source, why in reading.unused[:3])
         raise InputError(f"no table of population by year was found{reasons}", path)
@@ -75,6 +85,38 @@ def gather(path: Path) -> Publication:
         files=tuple(files),
         unused=tuple(reading.unused),
     )
+
+
+def _label_by_area_names(reading: _Reading) -> None:
+    """A sheet, file or title that is just the name of an area in another table is about that area."""
+    areas = list(dict.fromkeys(x for table in reading.populations for x in table.axes.get(AREA, ())))
+    areas = [area for area in areas if area != TOTAL]
+    named = {}
+    for at, table in enumerate(reading.populations):
+        if not {AREA, REGION} & set(table.dims):
+            matches = (match_areas([name], areas) for name in reading.names.get(table, ()) if name)
+            if match := next(filter(None, matches), None):
+                named[at] = next(iter(match.values()))
+    # One alone may be the state, which can have a county's name.
+    for at, area in named.items() if len(set(named.values())) > 1 else ():
+        reading.populations[at] = with_dimension(reading.populations[at], AREA, area)
+
+
+def _drop_rival_tables(reading: _Reading) -> None:
+    """Three or more sets of figures under the same labels are of different places or scenarios."""
+    alike: dict[object, list[Table]] = {}
+    for table in reading.populations:
+        alike.setdefault(tuple(table.axes.items()), []).append(table)
+    for tables in (tables for tables in alike.values() if len(tables) > 2):
+        figures = np.sort([table.values for table in tables], axis=0)
+        steps = np.diff(figures, axis=0) > 2 * max(table.rounding for table in tables)
+        if (steps.sum(axis=0) > 1).mean() > 0.5:
+            why = (
+                f"{len(tables)} tables give different figures under the same labels. If they are scenarios, "
+                "give only one; if they are areas, put each one's name, such as 'Ash County', above it"
+            )
+            reading.unused.insert(0, (listing([table.source for table in tables], 3), why))
+            reading.populations = [table for table in reading.populations if table not in tables]
 
 
 def _keep_finest_ages(reading: _Reading) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from audit.errors import InputError
 from audit.tables.cells import Page, Row
+from audit.tables.columns import FIPS
 from audit.tables.combine import join_sources
 from audit.tables.labels import is_plain_total, is_total, parse_age, parse_sex
 from audit.tables.printed.pdf_headers import joined, lines_of
@@ -20,6 +21,8 @@ from audit.tables.table import AGE, AREA, SEX, Table
 _GIVES_FIGURE = re.compile(
     r"\d,\d{3}|\d million|\d\s*(%|percent)|(?i:\bmales\b).*\b100\b|Region \w+.*(:|includes)"
 )
+_CODE = r"(?:fips(?: code)?|code|geoid)"
+_CODE_AND_NAME = re.compile(rf"(?i){_CODE} ((?:county|area)(?: name)?)|((?:county|area)(?: name)?) {_CODE}")
 _SENTENCE_END = re.compile(r"(?<!\b[A-Z]\.)(?<!\bSt\.)(?<=[.!?])\s+(?=[A-Z(\u201c])")
 
 
@@ -38,6 +41,9 @@ class PdfTable:
         split = [Row(row.line, (*_sex_and_age(row.cells[0]), *row.cells[1:])) for row in rows]
         if any(row.cells[0] and parse_age(row.cells[1]) for row in split):
             header, rows = (SEX, AGE, *header[1:]), split
+        elif (coded := _CODE_AND_NAME.fullmatch(header[0])) and not rows[0].cells[0].isdigit():
+            header = (FIPS, coded[1] or coded[2], *header[1:])
+            rows = [Row(row.line, (*_code_and_name(row.cells[0]), *row.cells[1:])) for row in rows]
         first = rows[0].line
         above = [*((title,) for title in self.titles), header]
         return Page(self.path, (*(Row(first, cells) for cells in above), *rows), unit="page")
@@ -116,6 +122,12 @@ def _sex_and_age(label: str) -> tuple[str, str]:
     match = re.fullmatch(r"(?i)(both sexes|\w+),? (.+)", label)
     is_sex = match and (parse_sex(match[1]) or is_plain_total(match[1])) and not is_plain_total(label)
     return (match[1], match[2]) if match and is_sex else ("", label)
+
+
+def _code_and_name(label: str) -> tuple[str, str]:
+    """`38017 Cass` or `Cass 38017`. A row of totals has no code."""
+    code = re.search(r"^\d+ | \d+$", label)
+    return (code[0].strip(), label.replace(code[0], "", 1)) if code else ("", label)
 
 
 def _statements(words: Sequence[Word], source: str) -> Iterator[Statement]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from audit.tables.columns import dimension_of
+from audit.tables.columns import dimension_of, is_derived
 from audit.tables.labels import is_plain_total, parse_period, parse_sex, parse_year
 from audit.tables.printed.pdf_words import Word
 from audit.tables.table import PERIOD, YEAR
@@ -96,7 +96,11 @@ def _apart(phrase: Word, line: Line) -> list[Word]:
 
 def _heads_column(cell: Word, dated: bool) -> bool:
     if dated:
-        return len(cell.text.split()) <= 3 and bool(parse_year(cell.text) or parse_period(cell.text))
+        # `2020-` is the first line of a period, as over a column of changes.
+        is_year = (
+            parse_year(cell.text) and not cell.text.endswith(("-", "\u2013")) and not is_derived(cell.text)
+        )
+        return len(cell.text.split()) <= 3 and bool(is_year or parse_period(cell.text))
     return bool(parse_sex(cell.text)) or is_plain_total(cell.text)
 
 

@@ -8,11 +8,10 @@ from audit.tables.labels import is_plain_total, parse_sex
 from audit.tables.numbers import is_number
 from audit.tables.printed.pdf_headers import Header, Line, headers_in, joined, phrases
 from audit.tables.printed.pdf_words import Word
+from audit.tables.printed.subjects import LONGEST_TITLE
 
 _NO_FIGURE = re.compile(r"[-\u2013\u2014]+|\(?(N/?A|NR|[SDX])\)?|\*+|\.{2,}")
 _FOOTNOTE_MARKS = "*\u2020\u2021\u00b9\u00b2\u00b3"
-_LONGEST_TITLE = 14
-"""In words."""
 
 
 @dataclass
@@ -137,7 +136,7 @@ def _filled(table: FoundTable, lines: Sequence[Line], y: float, beside: Sequence
             table.words |= {word.order for word in line}
         elif in_margin:
             loose.append(line)
-    table.ends_page = sum(len(line) for line in lines[end:]) < 2 * _LONGEST_TITLE
+    table.ends_page = sum(len(line) for line in lines[end:]) < 2 * LONGEST_TITLE
     sections = _attach(loose, rows, table.words)
     labelled = [(row.first.y, (_text(row.label), *row.cells)) for row in rows] + sections
     table.rows = [cells for _, cells in sorted(labelled)] if rows else []
@@ -159,8 +158,10 @@ def _heads_next_table(line: Line, header: Header) -> bool:
 
 
 def _is_within(word: Word, header: Header) -> bool:
+    """Not a figure of a column further right, such as one of changes, even where it stands close."""
     last = header.columns[-1]
-    return header.label_from < word.left < last.right + last.height
+    reach = last.height if word.right < last.right + _pitch(header) / 2 else 0
+    return header.label_from < word.left < last.right + reach
 
 
 def _as_row(line: Line, header: Header) -> _Row | None:
@@ -232,7 +233,7 @@ def _titles(above: Sequence[Line], header: Header, tables: Sequence[FoundTable],
         taken = any(word.order in table.words for word in line for table in tables)
         if (
             taken
-            or len(line) > _LONGEST_TITLE
+            or len(line) > LONGEST_TITLE
             or line[-1].text.endswith(".")
             or y - line[0].y > 8 * line[0].height
         ):

@@ -21,6 +21,7 @@ def sort_places(table: Table) -> tuple[list[Table], Membership]:
         table = _with_whole_named(table, dim)
     labels = table.axes.get(AREA, ())
     regions = [label for label in labels if label != TOTAL and is_subtotal(label)]
+    regions = regions or _unmarked_regions(table)
     if not regions:
         return [table], []
     areas = [label for label in labels if label not in regions]
@@ -35,20 +36,52 @@ def _with_whole_named(table: Table, dim: str) -> Table:
     labels, spelled = table.axes[dim], table.spellings.get(dim, {})
     if TOTAL in labels or not spelled:
         return table
-    sizes = np.nan_to_num(table.reindex({dim: labels}).values).reshape(len(labels), -1).sum(axis=1)
-    label = labels[int(sizes.argmax())]
-    others = {x: at for at, x in enumerate(labels) if x != label and (dim == REGION or not is_subtotal(x))}
+    size = _sizes(table, dim)
+    label = max(labels, key=size.__getitem__)
+    others = [x for x in labels if x != label and (dim == REGION or not is_subtotal(x))]
     if len(labels) == 1:
         is_whole = dim == AREA and "count" not in table.headings.get(dim, "").casefold()
     else:
         # Among rows that all say `County`, the one that does not and outweighs them is the state.
         stands_out = is_total(label) or all(is_county(spelled[x]) for x in others)
-        outweighs = len(others) > 1 and sizes.max() >= 0.95 * sizes[list(others.values())].sum()
+        outweighs = len(others) > 1 and size[label] >= 0.95 * sum(size[x] for x in others)
         is_sum = sum_of_the_others(table.reindex({dim: [label, *others]}), dim, least=2) == label
         is_whole = is_sum or (stands_out and outweighs)
     if not is_whole or is_county(spelled[label]) or is_region(label):
         return table
     return replace(table.relabel(dim, {label: TOTAL}), spellings={dim: {**spelled, TOTAL: spelled[label]}})
+
+
+def _unmarked_regions(table: Table) -> list[str]:
+    """Rows such as `North` are known by making up the total a second time."""
+    if TOTAL not in table.axes.get(AREA, ()):
+        return []
+    size = _sizes(table, AREA)
+    whole = size.pop(TOTAL)
+    slack = table.rounding * table.values.size
+    if len(size) < 4 or abs(sum(size.values()) - 2 * whole) > slack:
+        return []
+    for labels in (list(size), list(size)[::-1]):
+        # They stand together at one end, or each stands next to its own areas.
+        together = np.flatnonzero(np.abs(np.cumsum([size[x] for x in labels]) - whole) <= slack)
+        if len(together) and 2 * (together[0] + 1) < len(labels):
+            return [x for x in size if x in labels[: together[0] + 1]]
+        regions, rest = [], 0.0
+        for label in labels:
+            if abs(rest) <= slack:
+                regions.append(label)
+                rest = size[label]
+            else:
+                rest -= size[label]
+        if abs(rest) <= slack:
+            return [x for x in size if x in regions]
+    return []
+
+
+def _sizes(table: Table, dim: str) -> dict[str, float]:
+    """The sum of all the figures under each label."""
+    figures = np.nan_to_num(table.reindex({dim: table.axes[dim]}).values)
+    return dict(zip(table.axes[dim], figures.reshape(len(figures), -1).sum(axis=1).tolist(), strict=True))
 
 
 def _from_order(labels: list[str], regions: list[str]) -> Membership:

@@ -4,18 +4,28 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from audit.tables.align import with_dimension
 from audit.tables.areas import area_names
-from audit.tables.columns import FIPS, dimension_of, labels_in
+from audit.tables.columns import FIPS, dimension_of, is_derived, labels_in
 from audit.tables.combine import ages_within, last_age, merge
 from audit.tables.labels import ages_in, is_total, parse_age, parse_period, parse_sex, parse_year
 from audit.tables.layout import dimension_by_content
 from audit.tables.printed.places import sort_places
-from audit.tables.printed.subjects import component_of, is_county, is_region, other_measure
+from audit.tables.printed.subjects import (
+    LONGEST_TITLE,
+    component_of,
+    is_county,
+    is_for_comparison,
+    is_region,
+    other_measure,
+    other_unit,
+)
 from audit.tables.publication import COMPONENT
 from audit.tables.read import normalised, table_of
 from audit.tables.rows import SUPPRESSED, Rows
-from audit.tables.table import AGE, AREA, PERIOD, REGION, SEX, TOTAL, VALUE, YEAR, Table
+from audit.tables.table import AGE, AREA, PERIOD, REGION, SEX, SEXES, TOTAL, VALUE, YEAR, Table
 from audit.words import listing
 
 _MISSING = (*SUPPRESSED, "-", "--", "\u2013", "\u2014")
@@ -48,13 +58,23 @@ def recognise(rows: Rows, source: str, names: Sequence[str] = ()) -> Found:
         return _membership(rows)
     across = [heading for heading in headings if component_of(heading)]
     if rows.find(PERIOD) is not None and len(across) > 1:
-        return _components(merge([_component(rows, heading) for heading in across]), source)
+        return _components(merge([_component(rows, heading) for heading in across]), source, titles)
+    if (
+        "migration" in map(component_of, across)
+        and rows.find(PERIOD, *_POPULATION, VALUE) is None
+        and rows.find(YEAR) is not None
+    ):
+        raise NotUsedError("it gives components of change by year; head them by periods, such as 2020-2025")
     year = None if dated else next(filter(None, map(parse_year, titles)), None)
     if not dated and not year:
         raise NotUsedError("it has no years")
+    rows = _with_both_sexes_named(rows)
     table = replace(table_of(rows, value=_POPULATION, missing=_MISSING, counts=True), source=source)
     if PERIOD in table.dims:
-        return _components(table, source)
+        return _components(table, source, titles)
+    if aside := _rows_for_comparison(table, rows):
+        rows = replace(rows, rows=tuple(row for row in rows.rows if not set(aside) & set(row.cells)))
+        table = replace(table_of(rows, value=_POPULATION, missing=_MISSING, counts=True), source=source)
     if YEAR not in table.dims:
         if year is None:
             raise NotUsedError("it has no years")
@@ -64,7 +84,29 @@ def recognise(rows: Rows, source: str, names: Sequence[str] = ()) -> Found:
     for dim in table.dims:
         if dim not in _KNOWN:
             table = _identified(table, dim, titles)
-    return _populations(_with_title_labels(table, [*titles, table.headings.get(VALUE, "")]))
+    found = _populations(_with_title_labels(table, [*titles, table.headings.get(VALUE, "")]))
+    if aside:
+        names = listing([repr(label) for label in aside], 4)
+        found.unused.append((f"{source}, {names}", "such rows are no part of the table's population"))
+    return found
+
+
+def _rows_for_comparison(table: Table, rows: Rows) -> list[str]:
+    """As the file spells them. Where they are half of the rows, the whole table is of another kind."""
+    found = []
+    for spelled in table.spellings.values():
+        own = [text for text in spelled.values() if text not in rows.header and is_for_comparison(text)]
+        found += own if 2 * len(own) < len(spelled) else []
+    return found
+
+
+def _with_both_sexes_named(rows: Rows) -> Rows:
+    """Beside columns of males and females, the one headed `Population` is their total."""
+    at = rows.find(*_POPULATION)
+    sexes = {labels_in(heading).get(SEX) for heading in rows.header if not is_derived(heading)}
+    if at is None or rows.find(SEX) is not None or not sexes >= set(SEXES):
+        return rows
+    return replace(rows, header=(*rows.header[:at], "Total", *rows.header[at + 1 :]))
 
 
 def _with_time_named(rows: Rows) -> Rows:
@@ -96,7 +138,7 @@ def _component(rows: Rows, heading: str) -> Table:
     return with_dimension(table, COMPONENT, heading)
 
 
-def _components(table: Table, source: str) -> Found:
+def _components(table: Table, source: str, titles: Sequence[str]) -> Found:
     dims = [
         dim
         for dim, labels in table.axes.items()
@@ -104,6 +146,8 @@ def _components(table: Table, source: str) -> Found:
     ]
     if len(dims) != 1:
         raise NotUsedError("it has periods, but no births, deaths, natural change or migration")
+    if words := next(filter(None, map(other_unit, _short(titles))), None):
+        raise NotUsedError(f"its title says '{words}', so it was not taken for people in whole periods")
     table = table.rename(dims[0], COMPONENT)
     for dim, labels in table.axes.items():
         if dim not in (COMPONENT, PERIOD):
@@ -118,9 +162,18 @@ def _components(table: Table, source: str) -> Found:
     )
 
 
+def _short(titles: Sequence[str]) -> list[str]:
+    """Without running text."""
+    return [title for title in titles if len(title.split()) <= LONGEST_TITLE]
+
+
 def _require_people(table: Table, titles: Sequence[str]) -> None:
-    short = [title for title in titles if len(title.split()) <= 14]
-    if word := next(filter(None, map(other_measure, short)), None):
+    if not np.nansum(table.values % 1) and (table.values > 100).any():
+        # The columns of percentages that such a title announces have been left out.
+        titles = [
+            re.sub(r"(?i)(?<=population) (and|with) (percent|%|share|rate|growth).*", "", x) for x in titles
+        ]
+    if word := next(filter(None, map(other_measure, _short(titles))), None):
         raise NotUsedError(f"its title or heading says '{word}', so it was not taken for numbers of people")
     if (table.values < 0).sum() > table.values.size / 10:
         raise NotUsedError("it holds negative figures, so it was taken for changes and not for populations")
@@ -162,7 +215,7 @@ def _with_title_labels(table: Table, titles: Sequence[str]) -> Table:
         sexes = {sex for word in words if len(word) > 1 and (sex := parse_sex(word))}
         if len(sexes) > 1 or "both" in words:
             break
-        if sexes and SEX not in table.dims and len(words) <= 14:
+        if sexes and SEX not in table.dims and len(words) <= LONGEST_TITLE:
             table = with_dimension(table, SEX, sexes.pop())
     for title in titles if not {AREA, REGION} & set(table.dims) else ():
         for part in re.split(r"[,:]| [-\u2013\u2014] |\b(?:of|for|in)\b", title):

@@ -8,6 +8,9 @@ from audit.tables.labels import is_total, name_key
 
 Component = Literal["births", "deaths", "natural", "migration", "in", "out", "other", "change"]
 
+LONGEST_TITLE = 14
+"""In words."""
+
 _COMPONENTS: dict[Component, str] = {
     "natural": r"natural",
     "births": r"\bbirths\b",
@@ -21,8 +24,13 @@ _COMPONENTS: dict[Component, str] = {
 _NOT_PEOPLE = re.compile(
     r"(?i)(?<![a-z])(households?|housing|dwellings|median|percent(age)?s?|rates?|ratios?|shares?|density|"
     r"births|deaths|migra\w+|jobs|employment|labou?r force|income|enrol+ments?|index|adjustments?|"
-    r"thousands|millions)(?![a-z])|%"
+    r"thousands|millions)(?![a-z])|%|(?<![\d,.])000'?s\b|\('?000\)"
 )
+_FOR_COMPARISON = re.compile(
+    r"(?i)((net|total|numeric|annual|population) )?(change|growth|increase|difference)\b.*|"
+    r"(mean|average) .*|united states|u\.?s\.?a?\.?|nation"
+)
+_NOT_PER_PERIOD = re.compile(r"(?i)\bannual|\b(per|a|each) year|\bper 1|\brates?\b|thousands|\b000'?s\b")
 
 
 def component_of(label: str) -> Component | None:
@@ -36,6 +44,18 @@ def component_of(label: str) -> Component | None:
 def other_measure(text: str) -> str | None:
     """The word that shows a table to hold something other than numbers of people."""
     match = _NOT_PEOPLE.search(text)
+    return match[0].casefold() if match else None
+
+
+def is_for_comparison(label: str) -> bool:
+    """A row such as `Median age`, `Change` or `United States`, which is no part of the table's total."""
+    is_age_band = "force" in label.casefold() and "age" in label.casefold()
+    return bool((other_measure(label) and not is_age_band) or _FOR_COMPARISON.fullmatch(label))
+
+
+def other_unit(title: str) -> str | None:
+    """The words that show components of change not to be people in a whole period."""
+    match = _NOT_PER_PERIOD.search(title)
     return match[0].casefold() if match else None
 
 
