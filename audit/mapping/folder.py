@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from audit.errors import InputError
 from audit.files import StrPath
 from audit.mapping.folder_rates import RateReader, area_matches, require_sexes
@@ -39,6 +41,7 @@ _NAMES: Mapping[Kind, str] = {
     "regions": "region",
 }
 _YEARS_AHEAD = 30
+_NEARLY_HALF = 0.45
 _ONLY_AREA = "Study area"
 
 
@@ -136,14 +139,24 @@ def _base_population(tables: FolderTables, mapping: MappingFile) -> tuple[Table,
             f"the population must be by county, sex and age group; it is by {listing(table.dims)}"
         )
     require_sexes(table, rows)
-    whole = {name_key(name) for name in (mapping.areas.whole, *mapping.areas.whole_aliases)}
-    whole.add(name_key(sum_of_the_others(table) or TOTAL))
-    areas = [area for area in table.axes[AREA] if name_key(area) not in whole]
+    wholes = _wholes(table, mapping)
+    areas = [area for area in table.axes[AREA] if area not in wholes]
     table = regroup_ages(table, _ages(table, rows, _only(tables, "survival")))
     table = table.reindex({AREA: areas or table.axes[AREA], SEX: SEXES, AGE: table.axes[AGE]})
     known = area_matches(table.axes[AREA], mapping.area_names, mapping, table.codes)
     table = table.relabel(AREA, known) if len(known) == len(table.axes[AREA]) else table
     return require_figures(replace(table, rounding=0.0), "population", rows.page.path), year, bool(held)
+
+
+def _wholes(table: Table, mapping: MappingFile) -> set[str | None]:
+    """The labels for all the areas together. A county that has its state's name is too small to be one."""
+    sizes = np.nansum(np.moveaxis(table.values, table.dims.index(AREA), 0), axis=(1, 2))
+    named = {
+        area
+        for area, size in zip(table.axes[AREA], sizes, strict=True)
+        if name_key(area) in mapping.areas.whole_keys and size > _NEARLY_HALF * sizes.sum()
+    }
+    return {TOTAL, sum_of_the_others(table), *named}
 
 
 def _ages(people: Table, rows: Rows, survival: tuple[Rows, str]) -> tuple[str, ...]:

@@ -28,7 +28,8 @@ def area_matches(
 
 def require_sexes(table: Table, rows: Rows) -> None:
     if others := [sex for sex in table.axes.get(SEX, ()) if sex not in SEXES]:
-        raise rows.error(f"'{others[0]}' is not a sex; give rows for male and for female")
+        row = next((row for row in rows.rows if others[0] in row.cells), None)
+        raise rows.error(f"'{others[0]}' is not a sex; give rows for male and for female", row)
 
 
 @dataclass
@@ -45,6 +46,11 @@ class RateReader:
         """One for each period."""
         what = role.removesuffix("_rate") + " rate"
         table, others = self._read(rows, heading)
+        if others and (absent := [area for area in self.axes[AREA] if area not in table.axes[AREA]]):
+            raise rows.error(
+                f"there is no {what} for {listing(absent)}, and the base population has no "
+                f"{listing(others)}; spell each name alike in both tables"
+            )
         if others:
             why = f"{table.source} has them and the base population does not, so they are left out."
             self.notes.append(NotChecked(f"The {what}s of {listing(others)}", why))
@@ -134,7 +140,7 @@ class RateReader:
         if AREA not in table.axes:
             return table, []
         matches = area_matches(table.axes[AREA], self.axes[AREA], self.mapping, {**self.codes, **table.codes})
-        whole = {name_key(name) for name in (self.mapping.areas.whole, *self.mapping.areas.whole_aliases)}
+        whole = self.mapping.areas.whole_keys
         others = [area for area in table.axes[AREA] if area not in matches and name_key(area) not in whole]
         if not matches and not others and not counts:
             return table.select(area=table.axes[AREA][0]), []

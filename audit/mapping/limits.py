@@ -21,6 +21,8 @@ class Limits(BaseModel):
 
     least_survival_under_60: float = Field(0.8, ge=0, le=1)
     """The share who live five more years, at any age under 60."""
+    most_life_expectancy: float = Field(100.0, gt=0)
+    """The years from birth that an area's survival ratios come to."""
     total_fertility: Bounds = (0.7, 6.0)
     """Children per woman."""
     most_fertility: float = Field(0.4, gt=0)

@@ -13,7 +13,7 @@ from audit.bundled import MAPPINGS
 from audit.errors import InputError
 from audit.files import StrPath, read_text
 from audit.mapping.schema import VERSION, BlockSpec, MappingFile
-from audit.mapping.toml_errors import parse_toml, suggest, value_cause
+from audit.mapping.toml_errors import parse_toml, require_version, suggest, value_cause
 from audit.tables.labels import name_key
 from audit.words import listing
 
@@ -66,12 +66,7 @@ def _locate(given: Path, folder: Path = Path()) -> Path:
 
 def _read_keys(text: str, path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
     keys = parse_toml(text, path)
-    version = keys.get("version")
-    if type(version) is not int or version < 1:
-        raise InputError(f"a mapping begins with the line: version = {VERSION}", path, "version")
-    if version > VERSION:
-        cause = f"the mapping is of version {version}, and this sdc-audit reads version {VERSION}; upgrade it"
-        raise InputError(cause, path, "version")
+    require_version(keys.get("version"), VERSION, path)
     if "extends" not in keys:
         return keys
     name = keys.pop("extends")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from audit.results.findings import NotChecked
 from audit.tables.labels import name_key
 from audit.tables.table import AGE, AREA, SEX, Table
-from audit.workbook.address import Cell
+from audit.workbook.address import Cell, Position
 
 if TYPE_CHECKING:
     from audit.mapping.schema import MappingFile
 
+Axes = Mapping[str, tuple[str, ...]]
 Role = Literal[
     "population",
     "survival",
@@ -69,6 +70,8 @@ class Block:
     """The workbook's own totals of this block. Each lacks the dimensions that it sums over."""
     as_text: NDArray[np.bool_] | None = None
     """Where a number is stored as text, which Excel's arithmetic reads and its SUM skips. None if nowhere."""
+    whole: Block | None = None
+    """For rates by area: those in the column of the whole area, if it has any."""
 
     def cell(self, index: tuple[int, ...]) -> Cell | None:
         if self.places is None:
@@ -79,6 +82,16 @@ class Block:
     def cells(self) -> list[Cell]:
         places = [] if self.places is None else self.places.reshape(-1, 3).tolist()
         return [Cell(self.sheets[sheet], row, column) for sheet, row, column in places if row]
+
+
+@dataclass(frozen=True, eq=False)
+class RegionTable:
+    """Figures beside the names of regions. What they stand for is not known."""
+
+    regions: tuple[str, ...]
+    values: NDArray[np.float64]
+    """By row or column of the sheet, then by region."""
+    cells: Sequence[Sequence[Position]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +111,7 @@ class MappedProjection:
     source: str
     """The name of the workbook, or of the folder of tables."""
     mapping: MappingFile
-    axes: Mapping[str, tuple[str, ...]]
+    axes: Axes
     """Area, any other dimension such as race, then sex (male, female) and age group."""
     populations: Mapping[int, Block]
     """By year, the base year included; those that were found."""
@@ -112,6 +125,8 @@ class MappedProjection:
     """A sentence for each choice that the workbook's labels did not settle."""
     other_sheets: tuple[str, ...] = ()
     """Sheets with figures, of which the mapping took none."""
+    region_tables: Mapping[str, Sequence[RegionTable]] = field(default_factory=dict)
+    """For each sheet of figures that names several regions, its tables of the mapping's regions."""
 
     @property
     def has_mapping_areas(self) -> bool:

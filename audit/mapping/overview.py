@@ -16,8 +16,8 @@ from audit.workbook.address import Box, quote_sheet
 def overview(projection: MappedProjection) -> Outcome:
     """A folded section that lists each table and its cells, with all that was assumed or not found."""
     not_checked = list(projection.not_checked)
-    if projection.other_sheets:
-        what = f"The figures on {listing([named(name) for name in projection.other_sheets], most=12)}"
+    if others := [named(name) for name in projection.other_sheets]:
+        what = f"The figures on {listing(others, most=12)}"
         why = "The mapping does not describe them, so only their formulas are checked, and not their method."
         not_checked.append(NotChecked(what, why))
     rows: list[list[Entry]] = [

@@ -84,6 +84,11 @@ class AreaSpec(_Part):
     list_sheet: Patterns = ()
     """A sheet that lists the areas by number, for sheets named by `{number}`."""
 
+    @property
+    def whole_keys(self) -> set[str]:
+        """The `name_key` of each name for all the areas together."""
+        return {name_key(name) for name in (self.whole, *self.whole_aliases)}
+
 
 class PublishedSpec(_Part):
     source: str = "the mapping's published figures"

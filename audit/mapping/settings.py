@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from audit.errors import InputError
 from audit.files import read_text
-from audit.mapping.toml_errors import parse_toml, suggest, value_cause
+from audit.mapping.toml_errors import parse_toml, require_version, suggest, value_cause
 
 VERSION = 1
 
@@ -21,16 +21,8 @@ Model = TypeVar("Model", bound=Settings)
 
 def read_settings(path: Path, model: type[Model], noun: str) -> Model:
     """`noun` is what messages call the file. One that states no version is of the first."""
-    try:
-        keys = parse_toml(read_text(path), path)
-    except InputError as error:
-        raise InputError(error.cause.replace("a mapping", f"a {noun}"), path, error.place) from None
-    version = keys.pop("version", 1)
-    if type(version) is int and version > VERSION:
-        cause = f"the {noun} is of version {version}, and this sdc-audit reads version {VERSION}; upgrade it"
-        raise InputError(cause, path, "version")
-    if version != VERSION:
-        raise InputError(f"a {noun} begins with the line: version = {VERSION}", path, "version")
+    keys = parse_toml(read_text(path), path, noun)
+    require_version(keys.pop("version", 1), VERSION, path, noun)
     try:
         return model.model_validate(keys)
     except ValidationError as error:

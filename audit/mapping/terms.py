@@ -44,8 +44,8 @@ class Terms:
             if block not in seen:
                 seen.add(block)
                 name = ROLE_NAMES[block.role] if part is block else f"total {ROLE_NAMES[block.role]}"
-                times[_join([name, self._words_of_part(block, part, mask)])][when] = None
-        phrases = [_join([words, listing(sorted(filter(None, whens)))]) for words, whens in times.items()]
+                times[joined(name, self._words_of_part(block, part, mask))][when] = None
+        phrases = [joined(words, listing(sorted(filter(None, whens)))) for words, whens in times.items()]
         if len(phrases) > 3:
             phrases[2:] = [f"and {len(phrases) - 2} more tables"]
         return "; ".join(phrases) or None
@@ -84,7 +84,7 @@ class Terms:
         ]
         grid = int(np.prod([len(labels) for labels in touched.values()]))
         some = f" ({mask.sum():,} of these {grid:,} figures)" if mask.sum() < grid else ""
-        return _join(parts) + some
+        return joined(*parts) + some
 
     @cached_property
     def _parts(self) -> dict[str, list[tuple[str, Block, Block]]]:
@@ -131,7 +131,7 @@ class Terms:
             who = " ".join([*further, _people_word(sexes[0], ages, role)])
             return f"{who} {span}" if span else f"{who} of all ages" if all_ages and wholes else who
         both = "both sexes" if len(sexes) > 1 and wholes else listing(sexes) if len(sexes) == 1 else ""
-        return _join([*further, both, f"ages {span}" if span else "all ages" * (all_ages and wholes)])
+        return joined(*further, both, f"ages {span}" if span else "all ages" * (all_ages and wholes))
 
     def _areas(self, areas: Sequence[str], every: Sequence[str], wholes: bool) -> str:
         word = self._projection.mapping.areas.word
@@ -168,5 +168,5 @@ def _people_word(sex: str, ages: Collection[str], role: str | None) -> str:
     return young if role == "births" or adults == {False} else adult if adults == {True} else mixed
 
 
-def _join(parts: Iterable[str]) -> str:
+def joined(*parts: str) -> str:
     return ", ".join(part for part in parts if part)

@@ -26,20 +26,29 @@ _PLAIN_CAUSES = {
 }
 
 
-def parse_toml(text: str, path: Path) -> dict[str, Any]:
+def parse_toml(text: str, path: Path, noun: str = "mapping") -> dict[str, Any]:
+    """`noun` is what messages call the file."""
     try:
         return tomllib.loads(text.replace("\u00a0", " "))  # Text pasted from an email has no-break spaces.
     except RecursionError:
-        raise InputError("this is not a mapping: its lists are nested too deeply", path) from None
+        raise InputError(f"this is not a {noun}: its lists are nested too deeply", path) from None
     except tomllib.TOMLDecodeError as error:
         found = re.search(r"\(at line (\d+)", str(error))
         number = int(found[1]) if found else text.rstrip().count("\n") + 1
         line = text.split("\n")[number - 1].strip()
-        cause = f"cannot read {line[:80]!r}: {_syntax_cause(line, str(error))}"
+        cause = f"cannot read {line[:80]!r}: {_syntax_cause(line, str(error), noun)}"
         raise InputError(cause, path, f"line {number}") from None
 
 
-def _syntax_cause(line: str, message: str) -> str:
+def require_version(version: object, known: int, path: Path, noun: str = "mapping") -> None:
+    if type(version) is not int or version < 1:
+        raise InputError(f"a {noun} begins with the line: version = {known}", path, "version")
+    if version > known:
+        cause = f"the {noun} is of version {version}, and this sdc-audit reads version {known}; upgrade it"
+        raise InputError(cause, path, "version")
+
+
+def _syntax_cause(line: str, message: str, noun: str) -> str:
     if re.search("[\u2018\u2019\u201c\u201d]", line):
         return 'use straight quotes ("), not curly ones'
     if re.search(r"=\s*-?[\d.]+[,' \u00a0]\d", line):
@@ -52,7 +61,7 @@ def _syntax_cause(line: str, message: str) -> str:
         return "this key or section is given twice"
     if re.search(r"=\s*[^\W\d]", line):
         return "put text in quotes, and write true and false in lower case"
-    return f"a mapping is a TOML file of lines such as key = value ({message.partition(' (at')[0].lower()})"
+    return f"a {noun} is a TOML file of lines such as key = value ({message.partition(' (at')[0].lower()})"
 
 
 def value_cause(problem: Mapping[str, Any]) -> str:

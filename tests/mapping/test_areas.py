@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from audit.mapping.apply import choose_mapping
+from audit.mapping.draft import draft_for
 from audit.mapping.load import load_mapping
 from audit.projection.synthetic import synthetic_inputs
 from audit.workbook.address import Cell
@@ -142,3 +143,27 @@ def test_another_state_with_a_county_of_the_same_name_gets_no_regions():
     projection = choose_mapping(sdc_book(inputs))
     assert_true(projection, inputs)
     assert (projection.regions, projection.published, said(projection)) == ({}, (), "")
+
+
+def another_state(whole, areas):
+    inputs = replace(INPUTS, areas=areas)
+    book = sdc_book(inputs)
+    for sheet in book.sheets.values():
+        sheet.values |= {(row, 4): whole for (row, _), text in sheet.values.items() if text == "Range"}
+    return inputs, book
+
+
+@pytest.mark.parametrize(
+    ("whole", "areas"),
+    [
+        ("Kansas", ("Adams", "Barber", "Grant", "Logan", "Morton", "Wallace")),
+        ("Utah", ("Beaver", "Cache", "Utah", "Iron", "Juab", "Kane")),
+        ("Utah", tuple(f"{name} County" for name in ("Beaver", "Cache", "Utah", "Iron", "Juab", "Kane"))),
+    ],
+)
+def test_another_states_counties_may_share_names_with_the_mappings_or_with_their_state(whole, areas):
+    inputs, book = another_state(whole, areas)
+    for projection in (choose_mapping(book), draft_for(book).projection):
+        assert_true(projection, inputs)
+        assert projection.regions == {}
+        assert projection.total_cells(2030) == [Cell("2030 Pro", 46, 4)]

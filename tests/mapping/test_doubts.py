@@ -6,7 +6,6 @@ from audit.mapping.apply import apply_mapping, choose_mapping
 from audit.mapping.load import load_mapping
 from audit.mapping.overview import overview
 from audit.workbook.address import Cell
-from audit.workbook.model import Sheet
 from tests.mapping.layouts import (
     FERTILITY,
     SURVIVAL,
@@ -176,11 +175,3 @@ def test_a_sheet_of_adjustments_left_blank_is_still_found():
     projection = choose_mapping(book)
     assert len(projection.periods[1].blocks["adjustments"].cells()) == 6 * 2 * 18
     assert said(projection) == ""
-
-
-def test_totals_by_region_are_not_vouched_for():
-    book = sdc_book()
-    book.sheets["Summary"] = Sheet(
-        "Summary", {(1, 1): "Region 1", (1, 2): 9.0, (2, 1): "Region 2", (2, 2): 8.0}
-    )
-    assert "totals by region on 'Summary'" in said(choose_mapping(book))

@@ -142,3 +142,38 @@ def test_a_book_without_stored_results_is_drafted_with_a_warning():
     draft = draft_for(book)
     assert list(draft.projection.populations) == [2020, 2025, 2030]
     assert "stores no results" in draft.unsure[0]
+
+
+def helper_tables(book, sheet, title, change):
+    """Under the sheet's tables, the same again with other figures."""
+    values = book.sheets[sheet].values
+    for (row, column), value in list(values.items()):
+        if isinstance(value, float) and column > 3:
+            value = change(value)
+        values[row + 50, column] = f"{value} {title}" if value in ("Male", "Female") else value
+
+
+def test_helper_tables_are_taken_neither_for_rates_nor_for_groups_of_people():
+    book = sdc_book()
+    helper_tables(book, "Census 2020", "share", lambda people: people / 1e6)
+    values = book.sheets["Census 2020"].values
+    values |= {at: f"{text} count" for at, text in values.items() if text in ("Male", "Female")}
+    assert_true(read_back(book)[1])
+
+
+def test_adjustments_that_are_nearly_all_zero_are_not_taken_for_rates():
+    book = sdc_book()
+    book.sheets["Adjustments 2025-2030"].values[7, 6] = -40.0
+    blocks = read_back(book)[1].periods[1].blocks
+    assert blocks["adjustments"].table.values[1, 0, 4] == -40
+    assert blocks["migration_rate"].sheets == ("Mig_Rate",)
+
+
+def test_a_sheet_named_for_births_may_hold_the_women_too():
+    book = sdc_book()
+    for name in [name for name in book.sheets if name.startswith("Fer")]:
+        clear(book.sheets[name], rows=range(1, 30), columns=[1])
+        rename(book, name, name.replace("Fer", "Births"))
+    blocks = read_back(book)[1].periods[0].blocks
+    births = blocks["births_by_mother"].table.values.sum()
+    assert births == pytest.approx(INPUTS.steps()[0].births.sum())

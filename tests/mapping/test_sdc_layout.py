@@ -222,3 +222,10 @@ def test_a_column_that_gives_the_sex_outranks_order():
     sheet.values |= {(row, 12): "M" if row < 22 else "F" for row in [*range(3, 21), *range(26, 44)]}
     move(sheet, lambda row, column: (row + 23 if row < 22 else row - 23 * (row < 45), column))
     assert_true(choose_mapping(book))
+
+
+def test_an_earlier_edition_starts_from_its_own_census_though_it_projects_the_stated_year():
+    earlier = replace(INPUTS, years=(2015, 2020, 2025))
+    projection = choose_mapping(sdc_book(earlier))
+    assert_true(projection, earlier)
+    assert "starts from 2015" in said(projection)

@@ -189,6 +189,13 @@ def times(index, factor):
     return edit
 
 
+def turn(index, change):
+    def edit(values, _):
+        values[index] = change(values[index])
+
+    return edit
+
+
 def audited(projection):
     replication = replicate(projection)
     outcome = check_replication(projection, replication)

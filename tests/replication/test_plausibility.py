@@ -7,9 +7,10 @@ import pytest
 from pydantic import ValidationError
 
 from audit.checks.plausibility.check import check_plausibility
+from audit.checks.plausibility.rates import doubtful_rates, likely_inputs
 from audit.checks.replication.end_to_end import replicate
 from audit.mapping.limits import Limits
-from tests.replication.office import FEMALE, MALE, Office, alarms, audited, put, times
+from tests.replication.office import FEMALE, MALE, Office, alarms, audited, put, times, turn
 
 ALL = slice(None)
 
@@ -28,6 +29,13 @@ ALL = slice(None)
         ("fertility", times((3,), 1000), "rate-in-wrong-unit", "H3:H10"),
         ("fertility", times(ALL, 0.2), "implausible-rate", "E3:P10"),
         ("migration_rate", times(ALL, 100), "rate-in-wrong-unit", "E3:P43"),
+        ("migration_rate", turn(ALL, lambda rate: 1 + rate), "rate-in-wrong-unit", "E3:P43"),
+        ("migration_rate", turn((3,), lambda rate: 1 + rate), "rate-in-wrong-unit", "H3:H43"),
+        ("survival", turn(ALL, lambda ratio: ratio**0.2), "implausible-rate", "E3:P43"),
+        ("survival", turn((ALL, MALE), lambda ratio: ratio**0.2), "implausible-rate", "E3:P20"),
+        ("survival", turn(ALL, lambda ratio: 1 - ratio), "rate-in-wrong-unit", "E3:P43"),
+        ("fertility", times(ALL, 100), "rate-in-wrong-unit", "E3:P10"),
+        ("fertility", times(ALL, 1000 / 5), "rate-in-wrong-unit", "E3:P10"),
     ],
 )
 def test_a_wrong_rate_is_one_finding_with_the_effect_of_mending_it(rate, fault, rule, cell_range):
@@ -53,6 +61,33 @@ def test_rates_past_their_limits(rate, fault, rule):
     (finding,) = alarms(Office(faults={(None, rate): fault}).mapped())
     assert finding.rule == rule
     assert "Area 4" in finding.where
+
+
+def test_an_open_age_group_that_hardly_dies_is_marked_alone():
+    (finding,) = alarms(Office(faults={(None, "survival"): put((ALL, FEMALE, 17), 0.97)}).mapped())
+    assert (finding.rule, finding.range) == ("implausible-rate", "E43:P43")
+
+
+def test_the_likely_rates_give_the_projection_without_their_faults():
+    faults = {(None, "survival"): times((2, MALE, 2), 10), (None, "migration_rate"): times((3,), 100)}
+    replication = replicate(Office(faults=faults).mapped())
+    mended = replication.project(inputs=likely_inputs(replication, doubtful_rates(replication)))
+    assert mended[2035].values.sum() == pytest.approx(Office().total())
+
+
+@pytest.mark.parametrize(
+    ("write", "read", "words"),
+    [
+        (lambda r: 100 * r, lambda r: r / 100, "as percentages"),
+        (lambda r: r + 1, lambda r: r - 1, "as factors"),
+    ],
+)
+def test_rates_in_another_unit_that_the_workbook_converts_are_one_warning(write, read, words):
+    converted = put(ALL, lambda f: f.natural_growth * read(f.migration_rate) * f.multiplier)
+    office = Office(faults={(None, "migration_rate"): turn(ALL, write), ("all", "migration"): converted})
+    (finding,) = alarms(office.mapped())
+    assert finding.rule == "method-variant"
+    assert words in finding.message
 
 
 def test_the_mapping_sets_the_limits():

@@ -100,6 +100,20 @@ FAULTS = {
         "E3:P43",
         "applied to the starting population",
     ),
+    "survival by the age reached": (
+        "natural_growth",
+        (ALL, ALL, slice(1, None)),
+        lambda f: np.add.reduceat(f.start, range(17), axis=-1) * f.survival[..., 1:],
+        "E4:P43",
+        "ratio of the age that it reaches",
+    ),
+    "women of the same age": (
+        "women_surviving",
+        (ALL,),
+        lambda f: (f.start * f.survival)[:, FEMALE, 1:9],
+        "E3:P10",
+        "those who reach that age",
+    ),
     "last period's": (
         "population",
         (ALL, FEMALE),

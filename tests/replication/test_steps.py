@@ -149,3 +149,13 @@ def test_a_cell_edited_after_pasting_is_one_finding_that_goes_no_further(role):
     block.table.values[3, FEMALE, 5] += 41.37
     (finding,) = alarms(projection)
     assert (finding.range, finding.effect) == ("H31", 0)
+
+
+def test_a_migration_sheet_that_holds_the_people_after_migration_changes_no_total():
+    faults = {
+        ("all", "migration"): put(ALL, lambda f: f.natural_growth * (1 + f.migration_rate * f.multiplier)),
+        ("all", "population"): put(ALL, lambda f: f.migration + f.adjustments),
+    }
+    (finding,) = alarms(Office(faults=faults).mapped())
+    assert "includes the natural growth" in finding.message
+    assert finding.effect == 0

@@ -5,7 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.replication.office import FEMALE, Office, alarms
+from audit.mapping.apply import choose_mapping
+from audit.mapping.load import load_mapping
+from audit.workbook.model import Sheet
+from tests.mapping.layouts import AREAS, INPUTS, sdc_book
+from tests.replication.office import FEMALE, Office, alarms, audited
 
 
 def totals(block):
@@ -70,3 +74,58 @@ def test_a_whole_area_column_with_a_rate_of_its_own_is_reported_where_it_parts_f
         sums[()][...] += gap.sum()
     (finding,) = alarms(projection)
     assert (finding.sheet, finding.range, finding.effect) == ("migration 2030", "D3:D43", None)
+
+
+def test_a_whole_area_column_projected_with_the_rates_in_its_own_column_is_one_warning():
+    book = sdc_book()
+    last, rates = (book.sheets[name].values for name in ("2025-2030 Migration", "Mig_Rate"))
+    gap = 0.0
+    for top in (3, 26):
+        for row in range(top, top + 18):
+            rates[row, 4] = 0.05
+            more = book.sheets["Nat_Grow 2025-2030"].values[row, 4] * 0.05 * 0.6 - last[row, 4]
+            gap += more
+            for values in (last, book.sheets["2030 Pro"].values):
+                for total in (row, top + 18, 46):
+                    values[total, 4] += more
+    (finding,) = alarms(choose_mapping(book))
+    assert (finding.rule, finding.sheet, finding.range) == ("whole-not-summed", "2030 Pro", "D3:D43")
+    assert finding.effect == pytest.approx(gap)
+
+
+REGIONS = {"Region 1": (0, 1), "Region 2": (2,), "Region 3": (3, 4), "Region 4": (5,)}
+
+
+def with_regions(members, *, across=False, digits=9, factor=1.0):
+    """A summary sheet has the people of each region in 2025, then its women of 2030."""
+    first, second = (step.population for step in INPUTS.steps())
+    cells = {}
+    for row, (region, areas) in enumerate(members.items(), 2):
+        sums = first[[*areas]].sum(), second[[*areas], FEMALE].sum()
+        cells[row, 1] = region.replace("Region 3", "Planning Region III")
+        cells |= {(row, at): round(float(total) * factor, digits) for at, total in enumerate(sums, 2)}
+    book = sdc_book()
+    book.sheets["Summary"] = Sheet("Summary", {at[:: -1 if across else 1]: v for at, v in cells.items()})
+    regions = {region: tuple(AREAS[at] for at in areas) for region, areas in REGIONS.items()}
+    return audited(choose_mapping(book, load_mapping("sdc-2024").model_copy(update={"regions": regions})))
+
+
+@pytest.mark.parametrize("digits", [9, 0, -1])
+def test_sound_totals_by_region_agree_however_they_are_rounded(digits):
+    outcome = with_regions(REGIONS, digits=digits)
+    assert [finding for finding in outcome.findings if finding.severity != "note"] == []
+    assert any(line.startswith("8 totals of population by region") for line in outcome.checked)
+
+
+@pytest.mark.parametrize(("across", "cells"), [(False, "B4:C4"), (True, "D2:D3")])
+def test_a_county_counted_in_a_second_region_is_named(across, cells):
+    outcome = with_regions(REGIONS | {"Region 3": (3, 4, 5)}, across=across)
+    (finding,) = [finding for finding in outcome.findings if finding.severity != "note"]
+    assert (finding.rule, finding.sheet, finding.range) == ("total-departs", "Summary", cells)
+    assert f"{AREAS[5]}, added to it" in finding.message
+
+
+def test_other_figures_by_region_are_no_fault_and_are_not_vouched_for():
+    outcome = with_regions(REGIONS, factor=0.4)
+    assert [finding for finding in outcome.findings if finding.severity != "note"] == []
+    assert [each.what for each in outcome.not_checked] == ["The totals by region on 'Summary'"]

@@ -1,19 +1,22 @@
 """Findings on the populations: signs, sex ratios, the balance and the launch."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from audit.checks.plausibility import rules
+from audit.checks.plausibility.rates import DoubtfulRates
 from audit.checks.replication.end_to_end import Replication
-from audit.checks.replication.figures import Figures
+from audit.checks.replication.figures import RATES
 from audit.checks.replication.ledger import Laid, lay
-from audit.checks.replication.places import joined, location, who
+from audit.checks.replication.places import location, who
+from audit.checks.replication.walk import Walk
 from audit.demography.cohort import Array, survive
 from audit.explain.inference.patches import Mask, patches
+from audit.mapping.terms import joined
 from audit.results.findings import Finding, NotChecked, Outcome, Rule
 from audit.tables.table import AREA
 from audit.words import count, listing, number
@@ -22,6 +25,7 @@ from audit.workbook.address import Box
 _MOST_PATCHES = 6
 _NOISE = 1e-6
 _MUCH = 0.1
+_MILD = (rules.ODD_RATE, rules.MISSING_INPUT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,14 +33,18 @@ class _People:
     replication: Replication
     years: Mapping[int, Laid]
     """The workbook's populations, and the replicated ones for years that it lacks."""
+    doubts: Sequence[DoubtfulRates]
 
-    def _from_wild_rates(self, figures: Figures) -> Mask:
-        limits, rate = self.replication.projection.mapping.limits, figures["migration_rate"]
-        most_births = limits.most_fertility * self.replication.method.step_years
-        newborns = ((figures["fertility"] < 0) | (figures["fertility"] > most_births)).any(axis=-1)
-        survivors = ((figures["survival"] < 0) | (figures["survival"] > 1)).astype(np.float64)
-        grown = survive(survivors, np.ones(1), survivors[..., 0] + newborns) > 0
-        return grown | (rate < limits.migration_rate[0]) | (rate > limits.migration_rate[1])
+    def _from_wild_rates(self, walk: Walk) -> Mask:
+        """The cells at the end of the period that come from a rate which is impossible or implausible."""
+        none = np.zeros(walk.figures["start"].shape, bool)
+        wild = dict.fromkeys(RATES, none)
+        for doubt in self.doubts:
+            if walk.index in doubt.periods and doubt.suspect.rule not in _MILD:
+                wild[doubt.role] = wild[doubt.role] | doubt.suspect.cells
+        survivors = wild["survival"].astype(np.float64)
+        grown = survive(survivors, np.ones(1), survivors[..., 0] + wild["fertility"].any(axis=-1)) > 0
+        return grown | wild["migration_rate"]
 
     def reported(self, year: int) -> Mask:
         """The cells of a year that a departure from the method, or a wild rate, already accounts for."""
@@ -48,7 +56,7 @@ class _People:
                     cells |= (
                         part.cells if by_age else part.cells.any(axis=(-2, -1), keepdims=True) & _first(cells)
                     )
-            cells |= self._from_wild_rates(walk.figures)
+            cells |= self._from_wild_rates(walk)
         return cells
 
     @cached_property
@@ -228,7 +236,7 @@ def _launch(people: _People) -> Outcome:
     return outcome
 
 
-def check_people(replication: Replication) -> Outcome:
+def check_people(replication: Replication, doubts: Sequence[DoubtfulRates]) -> Outcome:
     projection = replication.projection
     years = {
         year: Laid(t.values, np.isfinite(t.values), None, ()) for year, t in replication.populations.items()
@@ -240,7 +248,7 @@ def check_people(replication: Replication) -> Outcome:
     }
     if not years:
         return Outcome()
-    people = _People(replication, dict(sorted(years.items())))
+    people = _People(replication, dict(sorted(years.items())), doubts)
     size = sum(int(np.isfinite(laid.values).sum()) for laid in years.values())
     with np.errstate(all="ignore"):
         outcome = Outcome(

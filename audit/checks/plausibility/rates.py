@@ -15,18 +15,18 @@ from audit.checks.plausibility.suspects import (
     unlike_other_periods,
 )
 from audit.checks.replication.end_to_end import Changes, Replication
-from audit.checks.replication.figures import NAMES
+from audit.checks.replication.figures import NAMES, RATES
 from audit.checks.replication.ledger import Laid
-from audit.checks.replication.places import contrast, elsewhere, joined, location, when, who
+from audit.checks.replication.places import contrast, elsewhere, location, when, who
 from audit.demography.cohort import Array
 from audit.explain.inference.patches import patches
 from audit.mapping.mapped import Role
+from audit.mapping.terms import joined
 from audit.results.findings import Finding, Outcome
 from audit.tables.labels import parse_age
 from audit.tables.table import AGE
 from audit.words import count, listing, number
 
-_ROLES: tuple[Role, ...] = ("survival", "fertility", "migration_rate")
 _MOST_PATCHES = 6
 
 
@@ -57,17 +57,20 @@ def _suspects(
     projection, laid = replication.projection, next(iter(periods.values()))
     limits, rates = projection.mapping.limits, laid.values
     ages = np.array([age.first if (age := parse_age(label)) else np.nan for label in projection.axes[AGE]])
+    variants = [each.guess for each in replication.departures if each.whole and each.guess]
     if role == "migration_rate":
         multiplier = np.fmax.reduce([replication.walks[index].ledger.multiplier for index in periods])
-        found = migration_suspects(rates, float(multiplier), limits)
+        # A whole step may show that the workbook converts its rates before it uses them.
+        convert = next((guess.as_fraction for guess in variants if guess.as_fraction), None)
+        found = migration_suspects(convert(rates) if convert else rates, float(multiplier), limits)
+        if convert:  # What was meant is then in another unit than the cells.
+            found = (replace(suspect, likely=None) for suspect in found)
     elif role == "survival":
         found = survival_suspects(rates, ages, replication.method, limits)
     else:
         # A whole step may show that the rates are not of the kind stated. They pass if they suit either.
-        variants = [each.guess.method for each in replication.departures if each.whole and each.guess]
-        readings = [
-            list(fertility_suspects(rates, ages, m, limits)) for m in (replication.method, *variants) if m
-        ]
+        methods = [replication.method, *(guess.method for guess in variants if guess.method)]
+        readings = [list(fertility_suspects(rates, ages, method, limits)) for method in methods]
         found = iter(min(readings, key=lambda suspects: sum(int(each.cells.sum()) for each in suspects)))
     blank = Suspect(
         rules.MISSING_INPUT, laid.blank, "", common_to_areas(rates) if role == "survival" else None
@@ -99,7 +102,8 @@ def _message(role: Role, suspect: Suspect, rates: Array, likely: Array | None) -
         return f"{subject} blank, text or an error."
     if suspect.summed is not None:
         totals = np.broadcast_to(suspect.summed, rates.shape)[suspect.cells]
-        return f"The fertility rates come to {_span(totals)} children per woman, {suspect.because}."
+        amount = "{} children per woman" if role == "fertility" else "a life expectancy of {} years"
+        return f"The {name}s come to {amount.format(_span(totals))}, {suspect.because}."
     shown, meant = _span(rates[suspect.cells]), "" if likely is None else _span(likely)
     if likely is not None and size == 1:
         shown, meant = contrast(rates[suspect.cells].item(), likely.item())
@@ -154,7 +158,7 @@ def _blank_base(replication: Replication) -> Iterator[Finding]:
 def doubtful_rates(replication: Replication) -> list[DoubtfulRates]:
     """One for each finding on the rates."""
     found: dict[tuple[Role, str, bytes], DoubtfulRates] = {}
-    for role in _ROLES:
+    for role in RATES:
         tables = _distinct(replication, role)
         every = [laid.values for periods in tables for laid in periods.values()]
         for periods in tables:
@@ -180,7 +184,7 @@ def check_rates(replication: Replication, doubts: Sequence[DoubtfulRates] | None
     doubts = doubtful_rates(replication) if doubts is None else doubts
     outcome = Outcome([*_blank_base(replication), *(_finding(replication, doubt) for doubt in doubts)])
     counted = []
-    for role in _ROLES:
+    for role in RATES:
         tables = (next(iter(periods.values())) for periods in _distinct(replication, role))
         if size := sum(int((laid.present & ~laid.blank).sum()) for laid in tables):
             counted.append(count(size, NAMES[role]))

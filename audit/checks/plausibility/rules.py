@@ -21,7 +21,7 @@ WRONG_UNIT = Rule(
     severity="error",
     title="A rate is in the wrong unit",
     reason="The method takes each rate as a fraction. A percentage, or a rate per 1,000, is 100 or 1,000 "
-    "times too large.",
+    "times too large. A migration factor such as 1.02 is 1 too large.",
     advice="Enter the rate as a fraction.",
     bad="A migration rate of 12.5, for 12.5%.",
     good="A migration rate of 0.125.",

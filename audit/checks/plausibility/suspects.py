@@ -15,6 +15,10 @@ _NEARLY_ALL = 0.9
 _FEWEST_PEERS = 4
 _ALONE = 3
 _UNITS = {100.0: "a percentage", 1000.0: "a rate per 1,000"}
+_USUAL_FERTILITY = 2.0
+"""Of several units that would make a schedule plausible, the likeliest gives about this many children."""
+_FACTORS = (0.7, 1.4)
+"""Where most migration rates of an area lie if they are written as 1.02 for 2%."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +29,7 @@ class Suspect:
     likely: Array | None = None
     """The rates that were probably meant; NaN where there is no telling."""
     summed: Array | None = None
-    """What to show, where the rates are judged by their sum over ages."""
+    """What to show, where a schedule is judged as a whole: children per woman, or life expectancy."""
 
 
 def _same(one: Array, other: Array) -> Mask:
@@ -53,6 +57,28 @@ def _in_wrong_unit(rates: Array, cells: Mask, unit: float) -> Suspect:
     return Suspect(rules.WRONG_UNIT, cells, f"which looks like {_UNITS[unit]}", rates / unit)
 
 
+def _life_expectancy(rates: Array, step_years: int) -> Array:
+    """Roughly, from birth: half a step for each who dies in it, and the open group's ratio for ever."""
+    with np.errstate(all="ignore"):
+        alive = np.cumprod(rates[..., :-1], axis=-1)
+        beyond = alive[..., -1:] * rates[..., -1:] / (1 - rates[..., -1:])
+    return np.asarray(step_years * (0.5 + alive.sum(axis=-1, keepdims=True) + beyond))
+
+
+def _too_long_lived(rates: Array, step_years: int, most: float) -> Iterator[Suspect]:
+    years = _life_expectancy(rates, step_years)
+    beyond = np.broadcast_to((years > most) & (rates <= 1).all(axis=-1, keepdims=True), rates.shape)
+    # If the ratio before it would do for the open group, that group alone is at fault.
+    closed = np.concatenate([rates[..., :-1], rates[..., -2:-1]], axis=-1)
+    throughout = beyond & (_life_expectancy(closed, step_years) > most)
+    because = f"above the limit of {most:g}"
+    annual = throughout & (_life_expectancy(rates**step_years, step_years) <= most)
+    as_annual = f"{because}; they look like ratios for one year, where {step_years} are needed"
+    yield Suspect(rules.IMPLAUSIBLE_RATE, annual, as_annual, rates**step_years, years)
+    is_open = np.arange(rates.shape[-1]) == rates.shape[-1] - 1
+    yield Suspect(rules.IMPLAUSIBLE_RATE, throughout | (beyond & is_open), because, summed=years)
+
+
 def survival_suspects(rates: Array, ages: Array, method: Method, limits: Limits) -> Iterator[Suspect]:
     common = common_to_areas(rates)
     yield _in_wrong_unit(rates, (rates > 10) & (rates <= 100), 100)
@@ -61,6 +87,8 @@ def survival_suspects(rates: Array, ages: Array, method: Method, limits: Limits)
     yield Suspect(rules.IMPOSSIBLE_RATE, rates > 1 + 1e-12, "but no more than all can survive", likely)
     yield Suspect(rules.IMPOSSIBLE_RATE, rates < 0, "but it cannot be negative", likely)
     least = limits.least_survival_under_60 ** (method.step_years / 5)
+    dying = ((rates >= 0) & (1 - rates >= least))[..., ages < 60].all(axis=-1, keepdims=True) & (rates > 0)
+    yield Suspect(rules.WRONG_UNIT, dying, "which looks like the share who die", 1 - rates)
     low = (rates < least) & (ages < 60)
     likely = np.where(common >= least, common, np.nan)
     yield Suspect(rules.IMPLAUSIBLE_RATE, low, f"below the limit of {least:.3g} for ages under 60", likely)
@@ -69,6 +97,7 @@ def survival_suspects(rates: Array, ages: Array, method: Method, limits: Limits)
         # An area that differs at most ages has a life table of its own.
         odd &= odd.mean(axis=-1, keepdims=True) < 0.5
         yield Suspect(rules.ODD_RATE, odd, "unlike that of the other areas", common)
+    yield from _too_long_lived(rates, method.step_years, limits.most_life_expectancy)
 
 
 def fertility_suspects(rates: Array, ages: Array, method: Method, limits: Limits) -> Iterator[Suspect]:
@@ -79,21 +108,21 @@ def fertility_suspects(rates: Array, ages: Array, method: Method, limits: Limits
     low, high = limits.total_fertility
     fertile = np.isfinite(total) & (rates != 0)
     yield Suspect(rules.IMPOSSIBLE_RATE, rates < 0, "but it cannot be negative")
-    for unit in _UNITS:
-        whole = (
-            fertile
-            & (total / unit >= low)
-            & (total / unit <= high)
-            & ((yearly > most).sum(-1, keepdims=True) > 2)
-        )
-        yield _in_wrong_unit(rates, whole, unit)
+    # Annual rates where those of a period are meant, or the reverse, are off by `other`.
     other = method.step_years ** (1 if method.fertility == "period" else -1)
-    if (
-        swapped := ((total < low) | (total > high)) & (total * other >= low) & (total * other <= high)
-    ).mean() > 0.5:
-        kind = "annual rates" if method.fertility == "period" else "rates for a whole period"
+    kind = "annual rates" if method.fertility == "period" else "rates for a whole period"
+    far_too_high = fertile & ((yearly > most).sum(-1, keepdims=True) > 2)
+    if far_too_high.any():
+        readings = {1 / unit: name for unit, name in _UNITS.items()}
+        readings = {other / unit: f"{name}, as {kind}" for unit, name in _UNITS.items()} | readings
+        typical = float(np.median(np.abs(np.broadcast_to(total, rates.shape)[far_too_high])))
+        for factor in sorted(readings, key=lambda factor: abs(np.log(typical * factor / _USUAL_FERTILITY))):
+            cells = far_too_high & (total * factor >= low) & (total * factor <= high)
+            yield Suspect(rules.WRONG_UNIT, cells, f"which looks like {readings[factor]}", rates * factor)
+    swapped = ((total < low) | (total > high)) & (total * other >= low) & (total * other <= high)
+    if swapped.mean() > 0.5:
         because = f"outside the limits of {low:g} to {high:g}; they would be within them as {kind}"
-        yield Suspect(rules.IMPLAUSIBLE_RATE, fertile & swapped.any(), because, rates * other, total)
+        yield Suspect(rules.IMPLAUSIBLE_RATE, fertile, because, rates * other, total)
     for unit in _UNITS:
         fits = (yearly > most) & (yearly / unit <= most)
         sure = fits & (yearly > 10 * most) & (rates > years)
@@ -108,6 +137,12 @@ def fertility_suspects(rates: Array, ages: Array, method: Method, limits: Limits
 def migration_suspects(rates: Array, multiplier: float, limits: Limits) -> Iterator[Suspect]:
     """`multiplier` is the largest that the rates are used with."""
     low, high = limits.migration_rate
+    # No boom doubles every cohort of an area.
+    near_one = ((rates > _FACTORS[0]) & (rates < _FACTORS[1])).mean(axis=-1, keepdims=True) > 0.5
+    factors = near_one & ~(rates < 0).any(axis=-1, keepdims=True) & np.isfinite(rates)
+    # In a table of factors, those of a small area may scatter more.
+    factors |= (factors.mean() > 0.75) & np.isfinite(rates)
+    yield Suspect(rules.WRONG_UNIT, factors, "which looks like a factor, as 1.02 for 2%", rates - 1)
     beyond = (rates < low) | (rates > high)
     fits = (rates / 100 >= low) & (rates / 100 <= high)
     # One rate just past a limit may be a small area's real one; most of a row or column past 1 are not.

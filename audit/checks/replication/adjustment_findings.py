@@ -8,10 +8,11 @@ import numpy as np
 from audit.checks.replication import rules
 from audit.checks.replication.adjustments import Share
 from audit.checks.replication.end_to_end import Replication
-from audit.checks.replication.places import addresses, gross, joined, when, who
+from audit.checks.replication.places import addresses, gross, when, who
 from audit.checks.replication.walk import Walk
 from audit.demography.cohort import Array
 from audit.explain.inference.patches import Mask
+from audit.mapping.terms import joined
 from audit.results.exhibits import Entry, Grid, Section
 from audit.results.findings import Finding, Outcome, Rule
 from audit.tables.table import AGE, AREA

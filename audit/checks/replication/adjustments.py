@@ -10,11 +10,11 @@ from audit.checks.replication.departures import Departure
 from audit.checks.replication.figures import Figures
 from audit.checks.replication.guesses.catalogue import method_guesses
 from audit.checks.replication.guesses.guess import Scene
-from audit.checks.replication.ledger import Axes
 from audit.checks.replication.tolerance import Rounding, float_noise
 from audit.demography.cohort import Array
 from audit.explain.inference.patches import Mask, widen
 from audit.explain.inference.search import Hypothesis, find_rules
+from audit.mapping.mapped import Axes
 
 NATURAL_GROWTH = "natural growth"
 BASES: Mapping[str, Callable[[Figures], Array]] = {

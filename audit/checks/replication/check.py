@@ -132,7 +132,12 @@ def check_replication(projection: MappedProjection, replication: Replication) ->
         )
         outcome.sections.append(_step_table(replication))
     elif projection.periods:
-        why = "Only inputs were found, so there are no results to compare with the method."
+        multipliers = listing([f"{value:g}" for value in projection.mapping.multipliers.values()]) or "1"
+        why = (
+            "Only inputs were found, so there are no results to compare with the method. The replicated "
+            f"figures take the method and the migration multipliers ({multipliers}) from the mapping "
+            f"{projection.mapping.name}."
+        )
         outcome.not_checked.append(NotChecked("The workbook's own arithmetic, step by step", why))
     outcome.not_checked += _skipped(replication)
     for part in (_end_to_end, check_sums, check_adjustments):

@@ -11,8 +11,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from audit.demography.cohort import Array, Method, by_starting_age, split_by_sex, survive
+from audit.mapping.mapped import Role
 
-RATES = ("survival", "fertility", "migration_rate")
+RATES: tuple[Role, ...] = ("survival", "fertility", "migration_rate")
 SETTINGS = ("multiplier", "male_share")
 
 

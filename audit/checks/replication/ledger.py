@@ -13,10 +13,8 @@ from numpy.typing import NDArray
 from audit.checks.replication.figures import RATES, STEPS
 from audit.demography.cohort import Array
 from audit.explain.inference.patches import Mask
-from audit.mapping.mapped import Block, MappedProjection, Period
+from audit.mapping.mapped import Axes, Block, MappedProjection, Period
 from audit.tables.table import AGE, SEX
-
-Axes = Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True, eq=False)

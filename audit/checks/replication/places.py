@@ -27,10 +27,6 @@ def who(projection: MappedProjection, role: Role, cells: Mask) -> str:
     return Terms(projection).words(Block(role, Table(axes, np.zeros(mask.shape))), mask)
 
 
-def joined(*parts: str) -> str:
-    return ", ".join(part for part in parts if part)
-
-
 def when(labels: Sequence[str]) -> str:
     """Years or periods. Three or more periods in a row are named by the first and the last."""
     labels = list(dict.fromkeys(labels))

@@ -66,6 +66,17 @@ WRONG_TOTAL = Rule(
     bad="Ages 0-4 to 85+ sum to 5,200, and their total is 4,900, the sum up to 75-79.",
     good="The total is 5,200.",
 )
+WHOLE_PROJECTED = Rule(
+    name="whole-not-summed",
+    category="replication",
+    severity="warning",
+    title="The whole area is projected, not summed",
+    reason="The method projects each area and adds them up. A column for the whole area that is projected "
+    "with rates of its own drifts away from that sum, so the workbook holds two totals.",
+    advice="Publish the sum of the areas, or make the column that sum.",
+    bad="The state's column has its own migration rates and reaches 970,000. The counties sum to 957,000.",
+    good="The state's column is the sum of the counties.",
+)
 STRAY = Rule(
     name="figure-not-in-totals",
     category="replication",

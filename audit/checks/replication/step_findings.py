@@ -9,14 +9,19 @@ from audit.checks.replication.figures import NAMES
 from audit.checks.replication.guesses.catalogue import TYPED
 from audit.checks.replication.guesses.guess import Guess
 from audit.checks.replication.method_formula import method_formula
-from audit.checks.replication.places import contrast, elsewhere, gross, joined, location, when, who
+from audit.checks.replication.places import contrast, elsewhere, gross, location, when, who
 from audit.mapping.mapped import ROLE_NAMES, Role
+from audit.mapping.terms import joined
 from audit.results.findings import Finding, Rule
 from audit.words import count, listing, number
 
 _CANCELLING = 1e6
 _NEARLY = 0.001
 """A whole row this close to the method, across blocks that were not found, is no sign of a fault."""
+_CONVERTED_RATES = (
+    "The workbook may well be right, but the replicated total and the effects take migration rates as "
+    "fractions. To compare them, put the rates on a sheet as fractions, and name that sheet in the mapping."
+)
 
 
 def _bridged(replication: Replication, departure: Departure) -> tuple[str, ...]:
@@ -168,9 +173,11 @@ def departure_finding(replication: Replication, departure: Departure) -> Finding
     where = place_in_words(replication, departure)
     message = f"{_opening(replication, departure, rule)} {_amounts(replication, departure)}"
     walk, sheet = replication.walks[first.period], place.get("sheet")
+    converts = departure.guess is not None and departure.guess.as_fraction is not None
     return rule.finding(
         message + elsewhere(place) + _caveats(replication, departure),
         expected=method_formula(replication, walk, departure.step, first.cells, sheet) if sheet else None,
+        advice=_CONVERTED_RATES if converts else rule.advice,
         key=where,
         where=where,
         effect=departure.effect,

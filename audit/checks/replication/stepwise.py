@@ -9,13 +9,13 @@ from audit.checks.replication.causes import causes
 from audit.checks.replication.departures import Departure, Part
 from audit.checks.replication.figures import RATES, STEPS, Figures
 from audit.checks.replication.guesses.guess import Guess, Scene
-from audit.checks.replication.ledger import Axes, Laid, ledgers
+from audit.checks.replication.ledger import Laid, ledgers
 from audit.checks.replication.sums import strays_and_totals
 from audit.checks.replication.tolerance import float_noise
 from audit.checks.replication.walk import Compared, Mend, Walk
 from audit.explain.inference.patches import Mask, patches
 from audit.explain.inference.rounding import rounding_of
-from audit.mapping.mapped import Block, MappedProjection
+from audit.mapping.mapped import Axes, Block, MappedProjection
 
 _MOST_MENDS = 12
 _AS_BLANK = Guess("the result is 0", lambda f, _: np.zeros(1))
@@ -93,7 +93,13 @@ def _compare(walk: Walk, step: str, departures: list[Departure]) -> None:
         departures.append(
             Departure(step, [Part(walk.index, cells, laid.values, expected)], _AS_BLANK, blank=True)
         )
-    walk.mends += [Mend(step, each.parts[0].cells, expected, each) for each in departures[known:]]
+    # A departure that later steps passed over in earlier periods may be passed over in this one too.
+    going_on = [
+        each
+        for each in departures[:known]
+        if each.step == step and each.parts[-1].period == walk.index and not each.carried
+    ]
+    walk.mends += [Mend(step, d.parts[-1].cells, expected, d) for d in (*going_on, *departures[known:])]
 
     gap = np.abs(laid.values - expected)[comparable]
     size = np.maximum(np.abs(laid.values), np.abs(expected))[comparable]

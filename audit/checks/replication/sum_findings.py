@@ -1,6 +1,6 @@
 """Check every total that the workbook shows of a mapped block."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,8 @@ from audit.checks.replication import rules
 from audit.checks.replication.end_to_end import Replication
 from audit.checks.replication.figures import STEPS
 from audit.checks.replication.ledger import lay
-from audit.checks.replication.places import contrast, elsewhere, gross, joined, location, when, who
+from audit.checks.replication.places import contrast, elsewhere, gross, location, when, who
+from audit.checks.replication.region_totals import check_region_totals
 from audit.checks.replication.sums import Stray, Total, strays_and_totals
 from audit.checks.replication.walk import Walk
 from audit.checks.replication.whole_area import whole_area_figures
@@ -17,6 +18,7 @@ from audit.demography.cohort import Array
 from audit.explain.inference.patches import Mask, patches
 from audit.explain.inference.rounding import rounding_of
 from audit.mapping.mapped import ROLE_NAMES, Block, MappedProjection
+from audit.mapping.terms import joined
 from audit.results.findings import Finding, Outcome
 from audit.tables.table import AGE, AREA, SEX, Table
 from audit.words import count, listing, number
@@ -157,6 +159,28 @@ def _reaches(grand: Total | None, total: Total) -> bool:
     return bool(np.isclose(grand.gap.sum(), total.gap[total.departing].sum(), rtol=0.02))
 
 
+def _projected_whole(replication: Replication, block: Block, totals: Sequence[Total]) -> Iterator[Finding]:
+    """Where the last year's column for the whole area is not the sum of the areas, and yet no fault."""
+    projection, year = replication.projection, replication.projection.periods[-1].end
+    column = next((total for total in totals if total.over == (0,)), None)
+    if column is None or column.departing.any():
+        return
+    projected = whole_area_figures(projection, replication.walks[-1]).work_out(block.role)
+    follows = np.abs(column.laid.values - projected) < np.abs(column.gap)
+    if follows.mean() > 0.5 and gross(column.gap) > _SLIGHT * gross(column.expected):
+        due, seen = contrast(float(np.nansum(column.expected)), float(np.nansum(column.laid.values)))
+        areas = count(len(projection.axes[AREA]), projection.mapping.areas.word)
+        yield rules.WHOLE_PROJECTED.finding(
+            f"The column for all {areas} is projected like one more of them. In {year} it has {seen}, "
+            f"and they sum to {due}.",
+            key="the whole area",
+            where=f"total population, {year}",
+            effect=float(np.nansum(column.gap)),
+            size=gross(column.gap),
+            **location(projection, (column.laid, column.laid.present)),
+        )
+
+
 def check_sums(replication: Replication) -> Outcome:
     projection, outcome = replication.projection, Outcome()
     last = projection.populations.get(projection.periods[-1].end) if projection.periods else None
@@ -164,12 +188,15 @@ def check_sums(replication: Replication) -> Outcome:
     groups: list[list[_Wrong]] = []
     compared = 0
     inherited = False
+    projected: list[Finding] = []
     for label, block, strays, totals in _compared(replication):
         for stray in strays:
             outcome.findings += _stray_findings(projection, label, block, stray, block is last)
         grand = next((total for total in totals if total.expected.size == 1 and block is last), None)
         if grand is not None and not strays and not any(total.departing.any() for total in totals):
             inherited = bool(np.abs(grand.gap) > _SLIGHT * grand.expected)
+        if block is last:
+            projected += _projected_whole(replication, block, totals)
         for total in totals:
             over_ages = total.over == (len(projection.axes) - 1,)
             if block.role == "births_by_mother" and over_ages and label in stepped:
@@ -186,8 +213,11 @@ def check_sums(replication: Replication) -> Outcome:
                 else:
                     groups.append([wrong])
     outcome.findings += [_total_finding(projection, alike, inherited) for alike in groups]
+    if not any(0 in alike[0].total.over for alike in groups):  # Or a wrong total is where the gap starts.
+        outcome.findings += projected
     if compared:
         outcome.checked.append(
             f"{count(compared, 'total')} of the workbook against the figures that they sum."
         )
+    outcome.add(check_region_totals(projection))
     return outcome

@@ -6,13 +6,13 @@ from itertools import combinations
 
 import numpy as np
 
-from audit.checks.replication.ledger import Axes, Laid, lay
+from audit.checks.replication.ledger import Laid, lay
 from audit.checks.replication.tolerance import RELATIVE, float_noise
 from audit.demography.cohort import Array
 from audit.explain.evidence import rounding_allowance
 from audit.explain.inference.patches import Mask
 from audit.explain.inference.rounding import rounding_of
-from audit.mapping.mapped import Block
+from audit.mapping.mapped import Axes, Block
 
 _MOST_STRAYS = 20
 _MANY_TOTALS = 1.5

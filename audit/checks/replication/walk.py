@@ -8,11 +8,12 @@ import numpy as np
 from audit.checks.replication.adjustments import Adjusted
 from audit.checks.replication.departures import Departure
 from audit.checks.replication.figures import STEPS, Figures
-from audit.checks.replication.ledger import Axes, Laid, Ledger
+from audit.checks.replication.ledger import Laid, Ledger
 from audit.checks.replication.tolerance import inherited, tolerance
 from audit.demography.cohort import Array
 from audit.explain.inference.patches import Mask
 from audit.explain.inference.rounding import rounding_of
+from audit.mapping.mapped import Axes
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ def _column(block: Block | None, projection: MappedProjection) -> Array | None:
 
 
 def whole_area_figures(projection: MappedProjection, walk: Walk) -> Figures:
-    """The period's figures in that column. A rate is known for it only where all areas have the same."""
+    """The period's figures in that column. A rate is its own, or else the one that all areas have."""
     period, figures = walk.ledger.period, walk.figures
     blocks: dict[str, Block | None] = {"start": projection.populations.get(period.start)}
     blocks.update(period.blocks.items())
@@ -27,6 +27,10 @@ def whole_area_figures(projection: MappedProjection, walk: Walk) -> Figures:
         name: np.where((figures[name] == figures[name][:1]).all(axis=0), figures[name][:1], np.nan)
         for name in (*RATES, *SETTINGS)
     }
+    for role, block in period.blocks.items():
+        if block.whole is not None:
+            own = lay(block.whole, projection.axes).values
+            held[role] = np.where(np.isnan(own), held[role], own)
     for name in {"start", "adjustments", *walk.results} - {"population", "all_births"}:
         column = _column(blocks.get(name), projection)
         held[name] = figures[name].sum(axis=0, keepdims=True) if column is None else column

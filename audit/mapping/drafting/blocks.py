@@ -105,6 +105,8 @@ def _keys(
         )
     if role == "adjustments":
         keys["if_missing"] = "zero"
+    if role == "fertility" and "{" in sheet and guess.layout in ("columns", "rows"):
+        keys["if_missing"] = "previous"
     if role in ABOUT_MOTHERS - RATES:
         keys["optional"] = True
     rows = _rows_of_births(guess) if role == "births_by_mother" and not guess.heading else []

@@ -11,7 +11,7 @@ from audit.demography.cohort import Array
 from audit.mapping.drafting.survey import Layout, Survey
 from audit.mapping.drafting.vocabulary import at_start, role_named, years_in
 from audit.mapping.locate.panel import Panel
-from audit.mapping.mapped import ABOUT_MOTHERS, Role
+from audit.mapping.mapped import ABOUT_MOTHERS, RATES, Role
 from audit.workbook.formula import Formula
 from audit.workbook.model import Workbook
 
@@ -54,6 +54,12 @@ def guess_tables(book: Workbook, survey: Survey) -> list[Guess]:
     guesses = [guess for panel, layout in survey.layouts.items() for guess in _tables(panel, layout)]
     for guess in guesses:
         _from_labels(guess, survey)
+    named = {guess.role for guess in guesses if guess.grounds == "labels"}
+    on_named_sheets = {(guess.role, guess.panel.page) for guess in guesses if guess.grounds == "labels"}
+    for guess in guesses:
+        # Shares and ratios look like rates, so size alone does not count where labels name those rates.
+        if guess.role in RATES & named and (guess.role, guess.panel.page) not in on_named_sheets:
+            guess.role, guess.grounds = None, "labels"
     sources = _sources(book, guesses)
     # Each table may be known only once those that feed it are.
     while sum(_from_formula(guess, sources[guess], survey.step_years) for guess in guesses):
@@ -79,7 +85,10 @@ def _from_labels(guess: Guess, survey: Survey) -> None:
     heading_says_more = any(map(str.isalpha, survey.without_labels(guess.heading))) and len(panel.columns) > 3
     texts = [guess.heading] if heading_says_more else [guess.heading, *titles, panel.page.name]
     for text in texts:
-        if (role := role_named(text, mothers=mothers)) and role in possible:
+        role = role_named(text, mothers=mothers)
+        # A sheet of births holds the women too, so its name does not tell which table is which.
+        is_vague = mothers and role not in RATES and text == panel.page.name and len(panel.page.panels) > 1
+        if role in possible and not is_vague:
             guess.role, guess.title = role, text if text in titles else None
             break
     else:
@@ -121,7 +130,7 @@ def _roles_that_fit(values: Array, spans_life: bool) -> tuple[Role, ...]:
         return ("fertility",) if 0 <= low < high / 2 and high < 2 else women if high >= 2 else ()
     if 0.8 < typical <= high <= 1 and low > 0:
         return ("survival",)
-    if not known.any():
+    if low == high == 0:  # Few cells hold anything, as with adjustments by hand.
         return flows
     if max(-low, high) < 1:
         return ("migration_rate", *flows) if low < 0 else ("migration_rate",)

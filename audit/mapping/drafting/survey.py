@@ -129,7 +129,9 @@ def _groups(texts: Mapping[Panel, Sequence[str]]) -> tuple[str, ...]:
                 sexes[panel.page][group].add(sex_in([title]))
     by_sheet = (tuple(group for group, own in groups.items() if len(own) > 1) for groups in sexes.values())
     usual = Counter(groups for groups in by_sheet if len(groups) > 1).most_common(1)
-    return usual[0][0] if usual else ()
+    # On a few sheets only, they are the titles of helper tables, such as `Male change`.
+    pages = {panel.page for panel, titles in texts.items() if sex_in(titles)}
+    return usual[0][0] if usual and 3 * usual[0][1] > len(pages) else ()
 
 
 def _area_word(names: Iterable[str]) -> str | None:

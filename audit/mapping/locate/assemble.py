@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -11,12 +12,11 @@ import numpy as np
 from audit.demography.cohort import Array
 from audit.mapping.locate.pieces import BOTH, Piece
 from audit.mapping.locate.roster import WHOLE
-from audit.mapping.mapped import ABOUT_MOTHERS, RATES, Block, Role
+from audit.mapping.mapped import ABOUT_MOTHERS, RATES, Axes, Block, Role
 from audit.mapping.patterns import holds_phrase
 from audit.tables.labels import is_total
 from audit.tables.table import AGE, AREA, SEX, Table
 
-Axes = Mapping[str, tuple[str, ...]]
 _TOTAL = -1
 """Each axis has one more place than it has labels, for the total."""
 _NEAR = 0.35
@@ -30,8 +30,10 @@ def assemble(role: Role, pieces: Sequence[Piece], axes: Axes, source: str) -> Bl
     for piece in parts:
         canvas.paint(piece)
     block = canvas.part((), source)
-    if block is None or role in RATES:
-        return block
+    if block is None:
+        return None
+    if role in RATES:
+        return replace(block, whole=canvas.part((AREA,), source) if AREA in canvas.dims else None)
     both = np.nansum(block.table.values, axis=(-2, -1)) if canvas.dims[-2:] == [SEX, AGE] else None
     for piece in pieces:
         of_both = None if both is None else canvas.totals_like(piece, both)
@@ -45,7 +47,7 @@ def assemble(role: Role, pieces: Sequence[Piece], axes: Axes, source: str) -> Bl
     summed = [dim for dim in (AREA, SEX, AGE) if dim in canvas.dims]
     subsets = (dims for size in range(1, 4) for dims in combinations(summed, size))
     sums = tuple(total for dims in subsets if (total := canvas.part(dims, source)))
-    return Block(role, block.table, block.sheets, block.places, sums, block.as_text)
+    return replace(block, sums=sums)
 
 
 def _own_axes(role: Role, pieces: Sequence[Piece], axes: Axes) -> Axes:

@@ -12,6 +12,7 @@ from audit.mapping.locate import omissions
 from audit.mapping.locate.assemble import assemble
 from audit.mapping.locate.context import Context, named
 from audit.mapping.locate.pieces import BOTH, Piece
+from audit.mapping.locate.region_tables import region_tables
 from audit.mapping.locate.rivals import without_rivals
 from audit.mapping.locate.search import Candidates, search
 from audit.mapping.locate.workings import borne_out
@@ -38,8 +39,8 @@ def bind_blocks(context: Context) -> MappedProjection:
         periods.append(Period(start, end, blocks))
     axes = found.axes if populations else {}
     regions = mapping.region_of(axes.get(AREA, ()))
-    if 2 * len(regions) <= len(axes.get(AREA, ())):  # Another state, with a few counties of the same name.
-        regions = {}
+    if len(regions) < len(axes.get(AREA, ())) and 2 * len(regions) <= len(mapping.area_names):
+        regions = {}  # Another state, with some counties of the same name.
     projection = MappedProjection(
         book.name, mapping, axes, populations, tuple(periods), regions, shared=shared
     )
@@ -49,6 +50,7 @@ def bind_blocks(context: Context) -> MappedProjection:
         not_checked=context.not_checked,
         assumptions=context.assumptions,
         other_sheets=omissions.other_sheets(context),
+        region_tables=region_tables(context, set(regions.values())) if populations else {},
     )
 
 

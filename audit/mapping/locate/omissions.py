@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 
 from audit.mapping.locate.context import Context, named
@@ -18,7 +16,6 @@ from audit.tables.table import AREA
 from audit.words import count, listing
 
 _FEWEST_FIGURES = 20
-_REGION = re.compile(r"\s*(planning )?reg(ion|\.)?\s*(\d+|[IVX]+)\b", re.IGNORECASE)
 
 
 def record(context: Context, projection: MappedProjection, found: Candidates) -> None:
@@ -48,7 +45,6 @@ def record(context: Context, projection: MappedProjection, found: Candidates) ->
     _holes(context, projection)
     _areas_and_years(context, projection, found.years[-1])
     _spare_tables(context, found)
-    _region_totals(context, projection)
 
 
 def other_sheets(context: Context) -> tuple[str, ...]:
@@ -158,20 +154,6 @@ def _areas_and_years(context: Context, projection: MappedProjection, last_year: 
         for year in (year for year in mapping.published.totals if year > last_year):
             why = f"The workbook seems to end in {last_year}. If it goes on, name its sheets in the mapping."
             context.skip("The published population of {}", why, str(year))
-
-
-def _region_totals(context: Context, projection: MappedProjection) -> None:
-    """Sheets that have a row or a column of figures for each of several regions."""
-    regions = {name_key(region) for region in projection.regions.values()}
-    for name, sheet in context.book.sheets.items():
-        texts = {value for value in sheet.values.values() if type(value) is str}
-        labels = [text for text in texts if _REGION.match(text) or name_key(text) in regions]
-        if len(labels) > 1 and name not in context.accounted_for:
-            why = (
-                "Their formulas are checked like any others, but they are not compared with the sums of each "
-                f"region's {context.mapping.areas.word} figures."
-            )
-            context.skip("The totals by region on {}", why, named(name))
 
 
 def _spare_tables(context: Context, found: Candidates) -> None:

@@ -15,12 +15,12 @@ from audit.mapping.locate.ladders import Ladder, labelled_ladders, numbered_ladd
 from audit.mapping.locate.panel import Panel
 from audit.tables.numbers import parse_number
 from audit.workbook.address import LAST_ROW, Box, Cell, Position
+from audit.workbook.dates import DAYS_TO_1904
 from audit.workbook.formula import Formula
 from audit.workbook.model import Sheet, Value
 
 _MOST_ROWS_ABOVE = 30
 _MOST_ROWS_BELOW = 12
-_DAYS_FROM_1900_TO_1904 = 1462
 
 
 class Page:
@@ -40,7 +40,7 @@ class Page:
         for (row, column), text in sorted(texts.items()):
             if text.strip() and _number(text) is None:
                 self.texts[row][column] = text.strip()
-        shift = _DAYS_FROM_1900_TO_1904 * date_1904
+        shift = DAYS_TO_1904 * date_1904
         self.days = {at: day + shift for at in dates if isinstance(day := self.values.get(at), float)}
         ladders = labelled_ladders({**texts, **self.days}, self.values)
         before = min((ladder.column for ladder in ladders), default=LAST_ROW)

@@ -18,6 +18,8 @@ from audit.tables.labels import is_plain_total, is_total, name_key
 WHOLE = ""
 """Stands for all the areas together."""
 _MOST_MISSPELT = 20
+Columns = Mapping[str, tuple[Panel, int]]
+"""By heading, a table that has it and the column there."""
 
 
 class Roster:
@@ -29,7 +31,10 @@ class Roster:
         """In the workbook's order."""
         self.layout: Mapping[str, int] = {}
         """The column of each area in the table that gave the order."""
+        self._namesake: tuple[str, int] | None = None
+        """The key of a name that an area shares with the whole, and which of its two columns is the whole."""
         self._suffix = re.compile(rf"(.+?)\s+{re.escape(self.word)}\b", re.IGNORECASE)
+        self._whole = mapping.areas.whole
         self._listed = mapping.area_names
         self._by_text: dict[str, str] = {}
         self._by_key = {name_key(name): name for name in self._listed}
@@ -37,9 +42,9 @@ class Roster:
         for name, text in [*spellings, *mapping.areas.fips.items()]:
             key = name_key(text).lstrip("0")
             self._by_key.setdefault(key, self._by_key.setdefault(name_key(name), name))
-        for text in (mapping.areas.whole, *mapping.areas.whole_aliases):
-            self._by_key.setdefault(name_key(text), WHOLE)
-            self._by_key.setdefault(name_key(text) + "total", WHOLE)
+        for key in mapping.areas.whole_keys:
+            self._by_key.setdefault(key, WHOLE)
+            self._by_key.setdefault(f"{key}total", WHOLE)
 
     def read(self, text: str) -> str | None:
         """The area that a heading names, or WHOLE."""
@@ -50,6 +55,8 @@ class Roster:
             area = self._by_key.get(name_key(text.partition(",")[0])) or None
         if area is None and (short := self._suffix.fullmatch(text)):
             area = self._by_key.get(name_key(short[1]))
+        if area == WHOLE and self._suffix.fullmatch(text) and not self._suffix.fullmatch(self._whole):
+            area = None  # Utah County is not Utah.
         if area is not None:
             self._by_text[text] = area
         return WHOLE if area is None and is_plain_total(text) else area
@@ -70,6 +77,8 @@ class Roster:
 
     def learn(self, context: Context, panels: Sequence[Panel]) -> None:
         """Take the areas from the headings of these tables, the base population first."""
+        if panels:
+            self._learn_namesake(panels[0])
         headers = [(panel, header) for panel in panels if (header := self.header(panel))]
         if not headers:
             return
@@ -87,14 +96,17 @@ class Roster:
     def header(self, panel: Panel) -> dict[int, str]:
         """The row over a table that names the most areas, by column."""
         rows = panel.rows_of_names
-        if len(rows) < 2:
-            return rows[0] if rows else {}
 
         def score(header: dict[int, str]) -> tuple[int, int, int]:
             names = {header[column] for column in panel.columns if column in header}
             return sum(map(bool, map(self.read, names))), sum(not n.isdigit() for n in names), len(names)
 
-        return max(rows, key=score)
+        header = max(rows, key=score) if len(rows) > 1 else rows[0] if rows else {}
+        if self._namesake is not None:
+            key, whole = self._namesake
+            if len(same := [column for column, text in header.items() if name_key(text) == key]) == 2:
+                return header | {same[whole]: "Total"}
+        return header
 
     def misspelt(self, texts: Iterable[str], absent: Iterable[str]) -> dict[str, str]:
         """For each text that is nearly the name of one of the absent areas, and of no other, that area."""
@@ -125,32 +137,60 @@ class Roster:
             self._by_text[text] = area
             unknown.remove(text)
         with_word = [text for text in unknown if self._suffix.fullmatch(text.partition(",")[0])]
-        if len(known) > len(unknown):
-            return with_word
-        return self._without_sums({text: usual[text] for text in unknown}, with_word, headers[0])
+        columns = {text: usual[text] for text in unknown}
+        by_whole = self._parts_of_whole(columns, with_word, *headers[0])
+        if by_whole is not None:
+            return by_whole
+        return with_word if len(known) > len(unknown) else self._without_sums(columns, with_word, *headers[0])
 
-    def _without_sums(
-        self, unknown: dict[str, tuple[Panel, int]], with_word: list[str], first: tuple[Panel, dict[int, str]]
-    ) -> list[str]:
-        """Leave out the whole and subtotals, and helper columns where names or the whole show them up."""
-        panel, header = first
-        sums = np.nansum(panel.page.figures(panel.ladder.rows, panel.columns)[0], axis=1)
-        size = {
-            header[c]: total for c, total in zip(panel.columns, sums.tolist(), strict=True) if c in header
-        }
-        areas = {text: None for text, (own, column) in unknown.items() if not _sums_across(own, column)}
+    def _parts_of_whole(
+        self, unknown: Columns, with_word: list[str], panel: Panel, header: dict[int, str]
+    ) -> list[str] | None:
+        """Where an unknown heading is the sum of the other columns, the unknown ones among those."""
+        size = _sizes(panel, header)
+        areas = [text for text, place in unknown.items() if not _sums_across(*place)]
         known = sum(total for text, total in size.items() if self.read(text))
-        largest = max((text for text in size if not self.read(text)), key=size.__getitem__, default="")
-        mostly_named = 2 * len(with_word) >= len(areas)
-        for group in (with_word if mostly_named else areas, areas):
+        largest = self._largest_unknown(size)
+        for group in (with_word if 2 * len(with_word) >= len(areas) else areas, areas):
             parts = [text for text in group if text != largest and text in areas]
             total = known + sum(size.get(text, 0.0) for text in parts)
             if largest not in with_word and total and np.isclose(total, size.get(largest, 0.0), rtol=1e-9):
                 self._by_text[largest] = WHOLE
                 return parts
+        return None
+
+    def _without_sums(
+        self, unknown: Columns, with_word: list[str], panel: Panel, header: dict[int, str]
+    ) -> list[str]:
+        """Leave out columns whose formulas add up others, and helper columns where names show them up."""
+        areas = [text for text, place in unknown.items() if not _sums_across(*place)]
+        largest = self._largest_unknown(_sizes(panel, header))
         if largest in unknown and largest not in areas:
             self._by_text[largest] = WHOLE
-        return [text for text in with_word if text in areas] if mostly_named else list(areas)
+        return [text for text in with_word if text in areas] if 2 * len(with_word) >= len(areas) else areas
+
+    def _largest_unknown(self, size: Mapping[str, float]) -> str:
+        return max((text for text in size if not self.read(text)), key=size.__getitem__, default="")
+
+    def _learn_namesake(self, panel: Panel) -> None:
+        """A state and one of its counties may have the same name, as in Utah."""
+        header, sums = self.header(panel), _column_sums(panel)
+        whole = max(sums, key=sums.__getitem__)
+        key = name_key(header.get(whole, ""))
+        same = [column for column, text in header.items() if name_key(text) == key]
+        if len(same) == 2 and len(sums) > 2 and np.isclose(2 * sums[whole], sum(sums.values()), rtol=1e-9):
+            self._namesake = key, same.index(whole)
+            if self._by_key.get(key) == WHOLE:
+                del self._by_key[key]
+
+
+def _column_sums(panel: Panel) -> dict[int, float]:
+    sums = np.nansum(panel.page.figures(panel.ladder.rows, panel.columns)[0], axis=1)
+    return dict(zip(panel.columns, sums.tolist(), strict=True))
+
+
+def _sizes(panel: Panel, header: Mapping[int, str]) -> dict[str, float]:
+    return {header[column]: total for column, total in _column_sums(panel).items() if column in header}
 
 
 def _sums_across(panel: Panel, column: int) -> bool:

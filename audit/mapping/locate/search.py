@@ -6,13 +6,12 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from audit.mapping.locate.area_sheets import sheet_areas
-from audit.mapping.locate.assemble import Axes
 from audit.mapping.locate.context import Context
 from audit.mapping.locate.pieces import Piece, PieceFinder
 from audit.mapping.locate.roster import Roster
 from audit.mapping.locate.sexes import with_sexes
 from audit.mapping.locate.sheet_choice import Sheets, choose_sheets
-from audit.mapping.mapped import ABOUT_MOTHERS, Role
+from audit.mapping.mapped import ABOUT_MOTHERS, Axes, Role
 from audit.tables.table import AGE, AREA, SEX, SEXES
 
 
@@ -94,16 +93,19 @@ def _years(context: Context, pieces: list[Piece]) -> tuple[int, ...]:
     counted = {piece.time for piece in pieces if piece.spec.role == "population" and piece.time}
     flows = ("natural_growth", "migration", "adjustments")
     starts = {piece.time for piece in pieces if piece.spec.role in flows and piece.time}
-    if base is None or (
+    launches = {year for year in bases if year and (year in starts or year + step in counted)}
+    stated = base
+    if stated and launches and stated not in launches and None not in bases:
+        base = max(launches)  # Another edition, in which the stated year is a projected or a past one.
+    elif base is None or (
         base not in bases | counted | starts and base + step not in counted and None not in bases
     ):
-        stated = base
         first = min(starts | counted, default=None)
         if first in counted - starts and first and (bases & {None, first - step}):
             first -= step
         base = first or max(filter(None, bases), default=stated)
-        if stated and base != stated:
-            context.assume(f"The workbook starts from {base}, and not from {stated} as the mapping has it.")
+    if stated and base != stated:
+        context.assume(f"The workbook starts from {base}, and not from {stated} as the mapping has it.")
     if base is None:
         return ()
     if context.mapping.purpose == "results":

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from audit.demography.cohort import Array, births_by_mother
-from audit.mapping.locate.assemble import Axes, assemble
+from audit.mapping.locate.assemble import assemble
 from audit.mapping.locate.context import Context
 from audit.mapping.locate.pieces import Piece
-from audit.mapping.mapped import ROLE_NAMES, Block, Role
+from audit.mapping.mapped import ROLE_NAMES, Axes, Block, Role
 from audit.mapping.patterns import LONGER
 from audit.tables.table import AGE, FEMALE, SEX, Table
 

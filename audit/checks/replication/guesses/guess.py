@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 
 from audit.checks.replication.figures import Figures
-from audit.checks.replication.ledger import Axes
 from audit.demography.cohort import Array, Method
 from audit.explain.inference.patches import Mask
+from audit.mapping.mapped import Axes
 
 Work = Callable[[Figures, float], Array]
 
@@ -28,6 +28,8 @@ class Guess:
     """What the method has in place of the fitted value, cell by cell."""
     method: Method | None = None
     """The variant of the method that it is, if it is one."""
+    as_fraction: Callable[[Array], Array] | None = None
+    """For a rule that the migration rates are in another unit: how to make fractions of them."""
     counting: str = ""
     """For a rule about the open age group's own survivors: what to call them, to count them alone."""
 

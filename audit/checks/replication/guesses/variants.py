@@ -1,6 +1,6 @@
 """Rules that are another setting of the method, or a slip that only one step can have."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -19,6 +19,10 @@ _MOTHERS = {
     "mean_with_migrants": "the mean of starting women and their cohort after migration",
 }
 _FERTILITY = {"period": "rates for the whole period", "annual": "annual rates"}
+_MIGRATION_UNITS: Mapping[str, Callable[[Array], Array]] = {
+    "percentages": lambda rates: rates / 100,
+    "factors, with 1.02 for 2%": lambda rates: rates - 1,
+}
 
 
 def _under(step: str, method: Method, fit_share: bool, f: Figures, value: float) -> Array:
@@ -56,6 +60,17 @@ def settings(scene: Scene, worked: set[str]) -> Iterator[Guess]:
     if "migration" in worked:
         other = changed(step, "multiplier", filled)
         yield Guess("the multiplier is {value}", other, True, 0.0, "setting", scene.figures["multiplier"])
+        for unit, convert in _MIGRATION_UNITS.items():
+            yield Guess(
+                f"the migration rates are used as {unit}, not as fractions",
+                changed(step, "migration_rate", partial(_converted, convert)),
+                kind="setting",
+                as_fraction=convert,
+            )
+
+
+def _converted(convert: Callable[[Array], Array], rates: Array, _: float) -> Array:
+    return convert(rates)
 
 
 def _with_last(values: Array, value: float) -> Array:
@@ -91,6 +106,21 @@ def _of_natural_growth(scene: Scene) -> Iterator[Guess]:
         says = f"the number of {already} comes from {literal(scene.axes[AREA][at])}"
         yield Guess(says, changed(step, "start", partial(_last_from, at)), cost=0.05, counting=counting)
     yield Guess("newborns survive at {value}", newborns_survive, True, instead_of=survival)
+    if step == "natural_growth":
+        yield Guess(
+            "each cohort survives at the ratio of the age that it reaches, not of its age at the start",
+            lambda f, _: survive(f["start"], np.ones(1), f["births"][..., 0]) * f["survival"],
+            cost=0.5,
+        )
+
+
+def _with_women_of_that_age(step: str, f: Figures, _: float) -> Array:
+    women = survive(f["start"], f["survival"])[..., 1:, :]
+    return women if step == "women_surviving" else f.holding(women_surviving=women).work_out(step)
+
+
+def _migration_plus(name: str, f: Figures, _: float) -> Array:
+    return f.work_out("migration") + f[name]
 
 
 def _times(factor: float | Mask, values: Array, _: float) -> Array:
@@ -109,7 +139,16 @@ def slips(scene: Scene, worked: set[str]) -> Iterator[Guess]:
     if step == "women_surviving" and scene.figures.method.mothers == "mean_with_migrants":
         says = "the women are counted before migration, not after it"
         yield Guess(says, lambda f, _: by_starting_age(f["natural_growth"][..., 1:, :]), kind="setting")
+    if "women_surviving" in worked:
+        says = "the women at the end are those who reach that age, not the starting cohort's survivors"
+        yield Guess(says, partial(_with_women_of_that_age, step))
     if step == "migration":
+        yield Guess(
+            "the rate is applied to natural growth plus the adjustments",
+            lambda f, _: f.holding(natural_growth=f["natural_growth"] + f["adjustments"]).work_out(step),
+        )
+        for name in ("natural_growth", "adjustments"):
+            yield Guess(f"the result includes the {NAMES[name]}", partial(_migration_plus, name))
         for same in ("age", "cohort"):
             says = f"the rate is applied to the starting population of the same {same}, not to natural growth"
             yield Guess(says, partial(_migration_of, same == "cohort"))
