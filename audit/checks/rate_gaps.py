@@ -79,36 +79,35 @@ def gap_findings(
 
 
 def _causes(gaps: Gaps, slips: Mapping[str, Array]) -> Iterator[tuple[Mask, str | None]]:
-    """First the cells that follow another rule, then the rest by row, by column, or as one."""
+    """First the cells that follow one of `slips` or a common factor, with its name; then the rest."""
     rest = gaps.differing
     for name, figures in {**slips, **_scaled(gaps)}.items():
         cells = rest & gaps.fits(figures)
-        # Chance fits here and there do not count: the rule must hold wherever it can be told in its span.
-        span = _span(cells) & rest & np.isfinite(figures)
-        if (
-            cells.sum() >= max(_FEWEST_FOR_A_RULE, _SHARE_FOR_A_RULE * span.sum())
-            and len(np.unique(figures[cells])) >= _FEWEST_FOR_A_RULE
-        ):
-            ends = np.zeros_like(rest)
-            ends[..., [0, -1]] = True
-            cells |= rest & ends & cells.any(axis=-1, keepdims=True) if name in slips else False
-            yield cells, name
-            rest = rest & ~cells
-    if not rest.any():
-        return
-    index = np.argwhere(rest)
-    rows = (
-        index[:, 0]
-        if index.shape[1] == 1
-        else np.unique(index[:, 1:], axis=0, return_inverse=True)[1].ravel()
-    )
-    groups = min(rows, index[:, 0], key=lambda labels: len(np.unique(labels)))
-    if len(np.unique(groups)) > _MOST_SEPARATE_FINDINGS or 2 * rest.sum() > gaps.compared.sum():
+        # Chance fits here and there do not count: the rule must explain most gaps in the areas it touches.
+        touched = rest & cells.any(axis=-1, keepdims=True)
+        needed = max(_FEWEST_FOR_A_RULE, _SHARE_FOR_A_RULE * (touched & np.isfinite(figures)).sum())
+        if cells.sum() < needed or len(np.unique(figures[cells])) < _FEWEST_FOR_A_RULE:
+            continue
+        if name in slips:  # A slip says nothing sure about the youngest and the oldest, so they go with it.
+            cells[..., [0, -1]] = touched[..., [0, -1]]
+        yield cells, name
+        rest = rest & ~cells
+    if rest.any():
+        yield from ((cells, None) for cells in _groups(rest, gaps.compared))
+
+
+def _groups(cells: Mask, compared: Mask) -> Iterator[Mask]:
+    """By area or by sex and age, whichever gives fewer groups. Too many groups or cells make one."""
+    index = np.argwhere(cells)
+    by_area = index[:, 0]
+    by_age = np.unique(index[:, 1:], axis=0, return_inverse=True)[1].ravel() if cells.ndim > 1 else by_area
+    groups = min(by_age, by_area, key=lambda labels: len(np.unique(labels)))
+    if len(np.unique(groups)) > _MOST_SEPARATE_FINDINGS or 2 * cells.sum() > compared.sum():
         groups = np.zeros_like(groups)
     for group in np.unique(groups):
-        cells = np.zeros_like(rest)
-        cells[tuple(index[groups == group].T)] = True
-        yield cells, None
+        own = np.zeros_like(cells)
+        own[tuple(index[groups == group].T)] = True
+        yield own
 
 
 def _scaled(gaps: Gaps) -> dict[str, Array]:
@@ -118,11 +117,6 @@ def _scaled(gaps: Gaps) -> dict[str, Array]:
         return {}
     factor = float(np.nanmedian(factors))
     return {f"{factor:.4g} times as large": gaps.expected * factor}
-
-
-def _span(cells: Mask) -> Mask:
-    """Every age of the areas and sexes that `cells` touch."""
-    return np.broadcast_to(cells.any(axis=-1, keepdims=True), cells.shape)
 
 
 def _located(projection: MappedProjection, gaps: Gaps, cells: Mask) -> dict[str, object]:

@@ -49,7 +49,7 @@ def check_rates(projection: MappedProjection, sources: Path) -> Outcome:
         what = ROLE_NAMES[role]
         try:
             (_, block), *later = _distinct_blocks(projection, role)
-            best = _best(block, _candidates(role, found, projection, block.table))
+            best = _best_fitting(block, _candidates(role, found, projection, block.table))
         except InputError as error:
             cause = ", ".join(filter(None, (error.file and Path(error.file).name, error.place)))
             why = f"{cause}: {error.cause}." if cause else f"{error.cause[0].upper()}{error.cause[1:]}."
@@ -133,8 +133,8 @@ def _candidates(role: Role, sources: Sources, projection: MappedProjection, held
     return migration_candidates(sources, held, survival, method.step_years, first.start, codes)
 
 
-def _best(block: Block, candidates: list[Candidate]) -> Candidate:
-    """The first of those that most rates agree with. Where none is borne out, the plainest."""
+def _best_fitting(block: Block, candidates: list[Candidate]) -> Candidate:
+    """The candidate that most rates agree with. If even that suits only a quarter of them, the first."""
     gaps = [Gaps(block, each.values, each.tolerance) for each in candidates]
     agreeing = [int((each.compared & ~each.differing).sum()) for each in gaps]
     return candidates[int(np.argmax(agreeing)) if 4 * max(agreeing) > gaps[0].compared.sum() else 0]

@@ -10,6 +10,7 @@ import numpy as np
 from audit.checks.printed.pairing import Pairing, pair
 from audit.checks.printed.readings import TEXT_DEPARTS, check_reading, disagreements
 from audit.checks.printed.two_values import undisputed
+from audit.demography.cohort import Array
 from audit.results.findings import Outcome
 from audit.studies.printed import Printed
 from audit.studies.study import MEASURE, Comparison, Inputs, Results, Study, Switches
@@ -81,7 +82,7 @@ class Evidence(Generic[Inputs]):
         rival = self.reading(text, inputs=inputs, switch=switch)
         return check_reading(TEXT_DEPARTS, key, text, self.replicated.pairings, rival.pairings)
 
-    def blame(self, outcome: Outcome, name: str) -> Outcome:
+    def attributed(self, outcome: Outcome, name: str) -> Outcome:
         """Give findings the severity of the slip `name`, and its effect on the last total."""
         if name not in self.without:
             return outcome
@@ -99,7 +100,7 @@ def counterpart(comparison: Comparison, results: Results, switches: Switches) ->
     return computed.select(**{dim: label for dim, label in comparison.at.items() if dim in computed.dims})
 
 
-def _tolerance(comparison: Comparison, printed: Table) -> np.ndarray[tuple[int, ...], np.dtype[np.float64]]:
+def _tolerance(comparison: Comparison, printed: Table) -> Array:
     given = comparison.tolerance
     by_measure = [
         given if isinstance(given, int | float) else given.get(x, 0.0) for x in printed.axes[MEASURE]

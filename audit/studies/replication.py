@@ -1,5 +1,6 @@
 """The checks that every publication gets, and the account of how far it reproduces."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from audit.studies.evidence import Evidence, Run, counterpart
 from audit.studies.grids import side_by_side
 from audit.studies.study import INDEPENDENT, MEASURE, Inputs
 from audit.tables.table import AGE, TOTAL, Table
+from audit.words import count
 
 _TRANSCRIBED = (
     "The tables were model-transcribed from a text rendering of the publication, and were not compared with "
@@ -24,10 +26,10 @@ _TRANSCRIBED = (
 def check_replication(evidence: Evidence[Inputs]) -> Outcome:
     """Each printed table against the recomputation, its totals and its twins; then the study's own checks."""
     outcome, replicated = Outcome(), evidence.replicated
-    for comparison, pairing in zip(evidence.comparisons, replicated.pairings, strict=True):
+    for standing, pairing in zip(_standings(evidence), replicated.pairings, strict=True):
         found = check_computed(pairing)
-        if comparison.standing != INDEPENDENT:
-            found.checked = [f"{sentence} {comparison.standing}." for sentence in found.checked]
+        if standing != INDEPENDENT:
+            found.checked = [f"{sentence} {standing}." for sentence in found.checked]
         outcome.add(found)
     for printed in evidence.figures:
         outcome.add(_check_totals(printed))
@@ -39,11 +41,20 @@ def check_replication(evidence: Evidence[Inputs]) -> Outcome:
         if not slip.own_check and slip.name in evidence.without:
             rival = evidence.without[slip.name].pairings
             found = check_reading(FOLLOWS_SLIP, slip.name, slip.text, replicated.pairings, rival)
-            outcome.add(evidence.blame(found, slip.name))
+            outcome.add(evidence.attributed(found, slip.name))
     outcome.add(evidence.study.checks(evidence))
     outcome.not_checked += evidence.study.not_reproducible
-    outcome.sections = [_corrections(evidence), _standing(evidence), _tables(evidence), *outcome.sections]
+    outcome.sections = [_corrections(evidence), _reproduction(evidence), _tables(evidence), *outcome.sections]
     return outcome
+
+
+def _standings(evidence: Evidence[Inputs]) -> Iterator[str]:
+    """What qualifies each table's agreement: recovered inputs, and figures that were left out."""
+    tables = zip(evidence.comparisons, evidence.figures, evidence.replicated.pairings, strict=True)
+    for comparison, printed, pairing in tables:
+        disputed = int(np.isfinite(printed.values).sum() - np.isfinite(pairing.printed.values).sum())
+        left_out = f". Not counted: {count(disputed, 'figure')} that another table contradicts"
+        yield comparison.standing + (left_out if disputed else "")
 
 
 def _check_totals(printed: Table) -> Outcome:
@@ -115,9 +126,9 @@ def _corrections(evidence: Evidence[Inputs]) -> Section:
     )
 
 
-def _standing(evidence: Evidence[Inputs]) -> Section:
+def _reproduction(evidence: Evidence[Inputs]) -> Section:
     rows: list[list[Entry]] = []
-    for comparison, pairing in zip(evidence.comparisons, evidence.replicated.pairings, strict=True):
+    for standing, pairing in zip(_standings(evidence), evidence.replicated.pairings, strict=True):
         worst = pairing.worst(pairing.compared)
         allowed = (
             "printed digits"
@@ -125,7 +136,7 @@ def _standing(evidence: Evidence[Inputs]) -> Section:
             else f"{pairing.tolerance[worst]:g}"
         )
         counts = [int(pairing.compared.sum()), int(pairing.beyond.sum())]
-        rows.append([comparison.source, *counts, pairing.quote(worst), allowed, comparison.standing])
+        rows.append([pairing.printed.source, *counts, pairing.quote(worst), allowed, standing])
     columns = ["Printed in", "Figures", "Disagree", "Worst fit", "Gap allowed there", "Standing"]
     paragraphs = [f"Source: {evidence.study.citation}", _TRANSCRIBED, *evidence.study.recovered]
     return Section("How far it reproduces", paragraphs, [Grid("Each printed table", columns, rows)])

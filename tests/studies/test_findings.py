@@ -52,6 +52,7 @@ ERRORS = [
     ("kenai", "printed-two-values", ["2,100", "2,185"], "table11", {"2185": "2100"}),
     ("kenai", "printed-two-values", ["0.470", "0.490"], "scalars", {"0.47": "0.49"}),
     ("kenai", "printed-misquoted", ["13.1", "12.68"], "statements", {"13.1": "12.7"}),
+    ("kenai", "printed-misquoted", ["largest error", "7"], "statements", {"conclusions,7": "conclusions,6"}),
     ("kenai", "printed-repeated", ["8,446"], "table9", {"actual_population,8446": "actual_population,8500"}),
     (
         "kenai",
@@ -94,7 +95,12 @@ def test_a_new_misprint_is_found(edited):
 
 
 @pytest.mark.parametrize(
-    ("name", "count"), [("jensen", 13), ("denver", 4), ("physicians", 12), ("kenai", 20)]
+    ("name", "count"), [("jensen", 13), ("denver", 4), ("physicians", 12), ("kenai", 21)]
 )
 def test_nothing_else_is_reported(report, name, count):
     assert len(report(name).findings) == count
+
+
+def test_a_table_with_a_disputed_figure_is_not_said_to_agree_in_full(report):
+    (sentence,) = [x for x in report("kenai").checked if x.startswith("Table 11: ") and "recomputation" in x]
+    assert "Not counted: 2 figures that another table contradicts" in sentence

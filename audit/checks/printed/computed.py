@@ -46,22 +46,11 @@ ONE_DIGIT = Rule(
 
 
 def check_computed(pairing: Pairing) -> Outcome:
-    """One finding for each kind of disagreement in a table."""
+    """One finding for a table that disagrees, under the mildest cause that covers all its gaps."""
     source, compared, off = pairing.printed.source, int(pairing.compared.sum()), pairing.beyond
     if not compared:
         return Outcome(not_checked=[NotChecked(source, "None of its figures has a computed counterpart.")])
-    findings = []
-    for rule, kind, claim in (
-        (TRUNCATED, _truncated(pairing), "cut short instead of rounded"),
-        (ONE_DIGIT, _one_digit(pairing), "off in one digit alone, as a misprint or a misreading would be"),
-    ):
-        # A few such figures among other disagreements would be chance.
-        if off.any() and not (off & ~kind).any():
-            findings.append(_finding(rule, pairing, off, f"{_share(off, compared)} {claim}."))
-            break
-    else:
-        if off.any():
-            findings.append(_differing(pairing, off, compared))
+    findings = [_disagreement(pairing, off, compared)] if off.any() else []
     agreeing = compared - int(off.sum())
     loose = np.abs(pairing.gap)[~off & (np.abs(pairing.gap) > pairing.rounding + FLOAT_NOISE)]
     within = f", to within {loose.max():.3g}" if loose.size else ""
@@ -87,7 +76,14 @@ def _one_digit(pairing: Pairing) -> Mask:
     return found
 
 
-def _differing(pairing: Pairing, off: Mask, compared: int) -> Finding:
+def _disagreement(pairing: Pairing, off: Mask, compared: int) -> Finding:
+    for rule, fitting, claim in (
+        (TRUNCATED, _truncated(pairing), "cut short instead of rounded"),
+        (ONE_DIGIT, _one_digit(pairing), "off in one digit alone, as a misprint or a misreading would be"),
+    ):
+        # A few such figures among other disagreements would be chance.
+        if fitting[off].all():
+            return _finding(rule, pairing, off, f"{_share(off, compared)} {claim}.")
     causes = explain(pairing.computed, replace(pairing.printed, rounding=float(pairing.tolerance[off].max())))
     claim = f"{_share(off, compared)} not what the recomputation gives."
     finding = _finding(DIFFERS, pairing, off, claim, f" {causes[0].message}" if causes else "")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from audit.checks.printed.pairing import FLOAT_NOISE, place, shown
+from audit.demography.cohort import Array
 from audit.explain.phrases import phrase
 from audit.results.findings import Outcome, Rule
 from audit.tables.table import AGE, Table
@@ -66,9 +67,7 @@ def check_shifted(base: Table, rates: Table, results: Table, what: str) -> Outco
     return outcome
 
 
-def _moved(
-    rates: Table, step: int, ages: tuple[str, ...]
-) -> np.ndarray[tuple[int, ...], np.dtype[np.float64]]:
+def _moved(rates: Table, step: int, ages: tuple[str, ...]) -> Array:
     """For each of `ages`, the rate `step` rows before its own."""
     padded = np.pad(rates.values, 1, constant_values=np.nan)
     return Table(rates.axes, padded[1 - step : len(padded) - 1 - step]).reindex({AGE: ages}).values

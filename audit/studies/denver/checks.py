@@ -43,7 +43,7 @@ def check(evidence: Evidence[Inputs]) -> Outcome:
         )
         span = f"{band.start}-{band.stop - 1}" if ages[-1] != inputs.ages[-1] else f"{band.start}+"
         found = check_sum(detail, totals, parts="the age groups", whole=f"the column for ages {span}")
-        outcome.add(evidence.blame(found, method.OMITS_20_24) if 20 in band else found)
+        outcome.add(evidence.attributed(found, method.OMITS_20_24) if 20 in band else found)
 
     # Survival is refitted for the rival, since the replication's was fitted with the shift.
     rival = evidence.run(evidence.replicated.switches - {method.FIRST_ROW_SHIFTED}, as_described(inputs))
@@ -52,7 +52,7 @@ def check(evidence: Evidence[Inputs]) -> Outcome:
     found = check_reading(
         FOLLOWS_SLIP, method.FIRST_ROW_SHIFTED, text, evidence.replicated.pairings, rival.pairings
     )
-    outcome.add(evidence.blame(found, method.FIRST_ROW_SHIFTED))
+    outcome.add(evidence.attributed(found, method.FIRST_ROW_SHIFTED))
     text = "The formula that splits ages 75+ divides by the person-years at 65-74, not by those at 75+."
     outcome.add(evidence.as_written("split of 75+", text, switch=method.SPLIT_AS_WRITTEN))
 

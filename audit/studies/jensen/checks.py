@@ -47,7 +47,9 @@ def _check_projection(evidence: Evidence[Inputs]) -> Outcome:
     )
     rates = printed.table("table7_8_base", (SEX, "age"), "survival_rate", "Tables 7 and 8").without_totals()
     outcome.add(
-        evidence.blame(check_shifted(aged, rates, survivors, "survival rates"), method.MALE_RATES_SHIFTED)
+        evidence.attributed(
+            check_shifted(aged, rates, survivors, "survival rates"), method.MALE_RATES_SHIFTED
+        )
     )
     # The text misnames where the open group's rate comes from; no result rests on the zero.
     found = check_two_values([rates, printed.table(LIFE_FILE, (SEX, "age"), "px", "the life tables' p")])
@@ -60,7 +62,7 @@ def _check_projection(evidence: Evidence[Inputs]) -> Outcome:
     expected = np.outer(birth_shares(inputs.sex_ratio_at_birth), born)
     births = aged.select(**{AGE: "0-4"}).relabel(SEX, dict(zip(SEXES, _NEWBORNS, strict=True)))
     found = check_repeats(births, YEAR, "Births", Table({SEX: _NEWBORNS, YEAR: inputs.years[1:]}, expected))
-    outcome.add(evidence.blame(found, method.BIRTHS_REPEATED))
+    outcome.add(evidence.attributed(found, method.BIRTHS_REPEATED))
     return outcome
 
 

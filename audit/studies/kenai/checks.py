@@ -51,6 +51,7 @@ def check(evidence: Evidence[Inputs]) -> Outcome:
             "shortfall_1970", "the percentage by which 1970 falls short of the estimate", -error["1970"]
         ),
         printed.statement("excess_1975", "the percentage by which 1975 exceeds the estimate", error["1975"]),
+        printed.statement("largest_error", "the largest error, in percent", max(map(abs, error.values()))),
         *(
             printed.statement(
                 f"migrant_share_{year}", f"migrants' percentage of the population in {year}", share

@@ -9,10 +9,11 @@ from audit.demography.impact.assumptions import Cycle, ImpactModel, Phase, Varia
 from audit.demography.impact.model import Impact, project_impact
 from audit.demography.valid import ratio
 from audit.errors import InputError
-from audit.results.exhibits import Bars, Lines
+from audit.results.exhibits import Bars, Exhibit, Lines
 from audit.studies.kenai.inputs import BASE_CASE, GROUPS, MIGRANT_RACE, PHASES, POOLS, Inputs
 from audit.studies.study import Results, Switches, tabulate
 from audit.tables.table import AGE, SEX, SEXES, YEAR
+from audit.words import listing
 
 # The other slips are named as the fields of `Variant`.
 GIRLS_AS_BOYS = "girls_as_boys"
@@ -65,19 +66,20 @@ def compute(inputs: Inputs, slips: Switches) -> Results:
         f"The project adds most in {ends[peak]}: {added[0, peak]:,.0f} people, to a baseline of "
         f"{without[peak + 1]:,.0f}."
     )
-    charts: list[Lines | Bars] = [
+    charts: list[Exhibit] = [
         Lines("With and without the project", inputs.years, {"With": totals, "Without": without})
     ]
     if len(runs) > 1:
-        changes_by_case = measures["total_population"][1:, peak] - totals[peak + 1]
-        charts.append(
-            Bars(
-                f"Each case against the base case, {ends[peak]}",
-                list(runs)[1:],
-                {"People": changes_by_case.tolist()},
-            )
-        )
+        effects = measures["total_population"][1:, peak] - totals[peak + 1]
+        note = " ".join(_described(case, changes) for case, changes in inputs.cases.items() if changes)
+        title = f"Each case against the base case, {ends[peak]}"
+        charts.append(Bars(title, list(runs)[1:], {"People": effects.tolist()}, note))
     return Results(dict(zip(inputs.years, totals, strict=True)), tables, [summary], charts)
+
+
+def _described(case: str, changes: dict[str, float]) -> str:
+    settings = [f"{name.replace('_', ' ')} to {value:g}" for name, value in changes.items()]
+    return f"Case {case} sets {listing(settings)}."
 
 
 def _measures(impact: Impact) -> dict[str, float]:
