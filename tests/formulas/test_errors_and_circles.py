@@ -56,7 +56,7 @@ def test_a_long_chain_needs_no_recursion():
 
 
 def test_cost_follows_the_cells_in_use():
-    assert alarms("A1:A3 holds 5; XFD1048576 holds 1; T!A1 holds =SUM(S!A:XFD); C1 holds =SUM(A:A)") == []
+    assert alarms("A1:A3 holds 5; XFD1048576 holds 1; T!A1 holds =SUM(S!A:XFD); T!C1 holds =SUM(S!A:A)") == []
 
 
 @given(st.lists(st.sets(st.integers(0, 6), max_size=2), min_size=7, max_size=7))

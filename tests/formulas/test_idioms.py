@@ -6,6 +6,7 @@ from tests.formulas.examples import alarms
 
 AGES = "0-4, 5-9, 10-14, 15-19, 20-24, 25-29, 30-34, 35+"
 YEARS = "2010, 2015, 2020, 2025, 2030, 2035, 2040, 2045, 2050"
+AREAS = "A1:A8 lists Area, a, b, c, d, e, f, g; B1 holds People; B2:B8 holds 5"
 
 IDIOMS = {
     "life table": f"A1:E1 lists Age, qx, lx, Lx, Tx; A2:A9 lists {AGES}; B2:B9 holds 0.1; C2 holds 100000; "
@@ -30,6 +31,20 @@ IDIOMS = {
     "another spelling": "A1:B9 holds 5; C1:C9 holds =A1+B1; C3 holds =+B3 + $A$3; C5 holds =SUM(A5:B5); "
     "C7 holds =(S!A7+B7)",
     "factors in another order": "A1:B9 holds 5; C1:C9 holds =A1*B1*0.5; C4 holds =50%*B4*A4",
+    "the same arithmetic": "A1:B12 holds 5; C1:C12 holds =A1*(1+B1)/2; C3 holds =0.5*(B3+1)*A3; "
+    "C6 holds =(A6+(A6*B6))/2",
+    "as a script spells it": "A1:B9 holds 5; C1:C9 holds =VLOOKUP(S!A1,$A$1:$B$9,2,FALSE); "
+    "C3 holds =vlookup(A3,$A$1:$B$9,2,false()); C6 holds =VLOOKUP(A6,$A$1:$B$9,2,0)",
+    "a total of a running total": "A1:A2 holds 1; A3:A9 holds =A1+A2; A10 holds =SUM(A1:A9)",
+    "nested SUBTOTALs": "A1:A7 holds 5; A4 holds =SUBTOTAL(9,A1:A3); A8 holds =SUBTOTAL(9,A1:A7)",
+    "weights in a sum": "A1:A3 holds 5; B2 holds =A1+A2+A2+A3",
+    "adults": f"A1:A8 lists {AGES}; B1:B8 holds 5; A9 holds All adults; B9 holds =SUM(B4:B8)",
+    "a total that names what it lacks": f"{AREAS}; A9 holds Total excluding g; B9 holds =SUM(B2:B7)",
+    "of which": f"{AREAS}; A8:A9 lists of which students, Total; B9 holds =SUM(B2:B7)",
+    "the state above its counties": f"{AREAS}; B2 holds 31; A9 holds Sum; B9 holds =SUM(B3:B8)",
+    "a year as text heads the column": 'B1 holds "2020"; B2:B9 holds 4; R!A1 holds =SUM(S!B:B)',
+    "person-years above each age": "A1:A9 holds 5; B1:B9 holds =SUM(A1:A20)/A1",
+    "a window that rolls": "A1:A12 holds 5; B1:B9 holds =A1/SUM(A1:A4)",
     "broad age groups": f"A1:A8 lists {AGES}; B1:B8 holds 5; A9:A10 lists Under 25, 25+; "
     "B9 holds =SUM(B1:B5); B10 holds =SUM(B6:B8)",
     "a year heads the column": "B1 holds 2020; B2:B8 holds 5; B9 holds =SUM(B2:B8)",

@@ -89,7 +89,8 @@ def test_the_key_survives_an_inserted_row():
         )
         return finding.key, finding.where
 
-    assert key(1) == key(2) == ("S|15-19, Cass", "15-19, Cass")
+    assert key(1) == key(2)
+    assert key(1)[1] == "15-19, Cass"
 
 
 def test_a_difference_that_changes_no_figure_is_only_a_warning():

@@ -76,3 +76,56 @@ def test_an_error_is_found_in_a_file_that_stores_no_results(tmp_path):
     book.save(tmp_path / "script.xlsx")
     findings = audit.run(tmp_path / "script.xlsx").findings
     assert [(each.rule, each.severity, each.range) for each in findings] == [("error-value", "warning", "C2")]
+
+
+@pytest.mark.parametrize(
+    ("change", "cells", "expected"),
+    [
+        ("B8 holds =sum(B2:B6)", "B8", "=SUM(B2:B7)"),
+        ("B8 holds =ROUND(SUM(B2:B6)/1000,1)", "B8", "=ROUND(SUM(B2:B7)/1000,1)"),
+        ("A8 holds Total 2020; B8 holds =SUM(B2:B6)", "B8", "=SUM(B2:B7)"),
+        ("B8 holds =B2+B3+B5+B6+B7", "B8", "=B2+B3+B5+B6+B7+B4"),
+        ("B8 holds =B2+B3+B4+B4+B5+B6+B7", "B8", "=B2+B3+B4+B4+B5+B6+B7-B4"),
+        ("B8 holds =ROUND(SUM(B2:B5,B5:B7),0)", "B8", "=ROUND(SUM(B2:B5,B5:B7)-B5,0)"),
+        ("Out!A1 holds =SUM(S!D:D)", "A1", "=SUM(S!D:D)-S!D8"),
+        ("B4 holds =SUBTOTAL(9,B2:B3); B8 holds =SUM(B2:B7)", "B8", "=SUM(B2:B7)-B4"),
+        ("A4 holds Subtotal; B4 holds 92; B8 holds =SUM(B2:B7)", "B8", "=SUM(B2:B7)-B4"),
+        ("F2:F7 holds =B2/SUM(B2:B7)", "F2:F7", "=B2/SUM(B$2:B$7)"),
+        ("Out!B2:B7 holds =VLOOKUP(A2,S!A2:C7,3,0)", "B2:B7", "=VLOOKUP(A2,S!A$2:C$7,3,0)"),
+        ("D6:D7 holds =B5*C6", "D6:D7", "=B6*C6"),
+        ("D6:D7 holds 95", "D6:D7", "=B6*C6"),
+        ('D4 holds " "', "D4", "=B4*C4"),
+    ],
+)
+def test_a_fault_and_its_repair(change, cells, expected):
+    assert found(f"{table(COUNTIES)}; {change}") == [(cells, expected)]
+
+
+@pytest.mark.parametrize(
+    ("total", "cell", "expected"),
+    [
+        ("A9 holds Vermont; B9 holds =SUM(B2:B7)", "B9", "=SUM(B2:B8)"),
+        ("A1 holds Total; B1 holds =SUM(B2:B7)", "B1", "=SUM(B2:B8)"),
+    ],
+)
+def test_a_total_that_lacks_the_last_county(total, cell, expected):
+    assert found(f"A2:A8 lists {COUNTIES}, Foster; B2:B8 holds 5; {total}") == [(cell, expected)]
+
+
+@pytest.mark.parametrize("text", ["1 234", "1\u00a0234", "$1,234", "1.234,0", "1.234E+03", "1234*"])
+@pytest.mark.parametrize("total", ["=ROUND(SUM(B1:B5),0)", '=SUMIFS(B1:B5,A1:A5,"x")'])
+def test_a_number_as_text_however_it_is_printed(text, total):
+    assert found(f'B1:B5 holds 7; B3 holds "{text}"; B6 holds {total}') == [("B3", "1234")]
+
+
+@pytest.mark.parametrize("ages", [AGES, "0, 5, 10, 15, 20, 25"])
+def test_faults_under_the_same_labels_have_their_own_keys(ages):
+    """Or accepting one would let the others pass."""
+    tables = "; ".join(
+        f"A{top}:A{top + 5} lists {ages}; B{top}:D{top + 5} holds 5; E{top}:G{top + 5} holds =B{top}*2; "
+        f"I{top}:K{top + 5} holds =B{top}*3"
+        for top in (2, 10)
+    )
+    sound = f"E1:G1 lists a, b, c; I1:K1 lists a, b, c; {tables}"
+    cells = "F4", "F5", "F12", "J4"
+    assert len({alarms(f"{sound}; {cell} holds 9")[0].key for cell in cells}) == len(cells)

@@ -7,18 +7,26 @@ from collections.abc import Iterator
 from audit.checks.formulas.departures import WRONG_ANCHOR
 from audit.checks.formulas.faults import Fault
 from audit.checks.formulas.layout import overlap
-from audit.checks.formulas.meaning import from_tokens, tokens
+from audit.checks.formulas.meaning import arguments, tokens, with_ref
+from audit.checks.formulas.pattern import along, totals_its_line
 from audit.checks.formulas.setting import SHORT_RUN, TOTAL_LABEL, names_a_base
 from audit.checks.formulas.survey import Read, Survey
 from audit.workbook.address import Box, a1
 from audit.workbook.formula import Edge, Formula
 
+_LOOKUPS = frozenset(
+    {"VLOOKUP", "HLOOKUP", "XLOOKUP", "LOOKUP", "MATCH", "INDEX", "RANK", "RANK.EQ", "SUMIF", "SUMIFS"}
+)
+
 
 def check_anchors(survey: Survey) -> Iterator[Fault]:
     for read in survey.reads:
-        if read.box.size < 3 or not read.is_operand:
-            continue
-        if fault := slipped(survey, read) or _stuck(survey, read, True) or _stuck(survey, read, False):
+        fault = None
+        if read.box.size >= 3 and read.is_operand:
+            fault = slipped(survey, read) or _stuck(survey, read, True) or _stuck(survey, read, False)
+        elif read.box.size >= 3 and read.ref.is_range and _wants_a_whole_list(read):
+            fault = _slipped_range(survey, read, True) or _slipped_range(survey, read, False)
+        if fault:
             yield fault
 
 
@@ -28,8 +36,7 @@ def _is_written_out(read: Read) -> bool:
 
 
 def _reading(read: Read, row: Edge | None, column: Edge | None) -> Formula:
-    mended = read.ref._replace(top=row, bottom=row, left=column, right=column)
-    return from_tokens(tuple(mended if token == read.ref else token for token in tokens(read.formula)))
+    return with_ref(read.formula, read.ref, read.ref._replace(top=row, bottom=row, left=column, right=column))
 
 
 def _stuck(survey: Survey, read: Read, across: bool) -> Fault | None:
@@ -87,3 +94,35 @@ def slipped(survey: Survey, read: Read) -> Fault | None:
         f"{ref.prefix}{a1(top, left)}, which only the first of these formulas reads."
     )
     return Fault(WRONG_ANCHOR, read.home, box, last, says, "error", expected)
+
+
+def _wants_a_whole_list(read: Read) -> bool:
+    """A table to look up in, or the total that a share is taken of."""
+    found = tokens(read.formula)
+    return any(found[at : at + 4] == ("/", "SUM(", read.ref, ")") for at in range(len(found))) or any(
+        each.ref == read.ref and each.function in _LOOKUPS for each in arguments(read.formula)
+    )
+
+
+def _slipped_range(survey: Survey, read: Read, across: bool) -> Fault | None:
+    """The first cell reads a whole list, and each later one loses a line of it and gains none."""
+    box, ref, layout = read.box, read.ref, survey.layouts[read.source]
+    first, last = ref.box(*box[:2]), ref.box(*box[2:])
+    start, stop = first[across], first[across + 2]
+    if any(not edge or edge.fixed for edge in along(ref, across)) or not _is_written_out(read):
+        return None
+    if stop - start < 2 or last[across] - start < 2 or min(first) < 1:
+        return None
+    edge = Box(first.top, stop + 1, first.bottom, stop + 1)
+    beyond = edge if across else Box(stop + 1, first.left, stop + 1, first.right)
+    is_total = any(totals_its_line(held, across) for _, held in layout.within(beyond))
+    is_total |= bool(TOTAL_LABEL.search(str(read.source.values.get(beyond[:2], ""))))
+    if not layout.filled(first) or (layout.filled(beyond) and not is_total):
+        return None
+    ends = Edge(start, True), Edge(stop, True)
+    fixed = ref._replace(left=ends[0], right=ends[1]) if across else ref._replace(top=ends[0], bottom=ends[1])
+    says = (
+        f"reads {ref.prefix}{last}. The range has slid off {ref.prefix}{first}, which only the first of "
+        "these formulas reads in full."
+    )
+    return Fault(WRONG_ANCHOR, read.home, box, box[2:], says, "warning", with_ref(read.formula, ref, fixed))

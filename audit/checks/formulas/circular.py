@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
 
 from audit.checks.formulas.layout import Typed, overlap
+from audit.checks.formulas.meaning import arguments
 from audit.checks.formulas.survey import Read, Survey
 from audit.results.findings import Finding, Rule, Severity
 from audit.words import count
 from audit.workbook.address import Box, Cell
 from audit.workbook.captions import caption
-from audit.workbook.formula import Formula, Ref
+from audit.workbook.formula import Formula
 from audit.workbook.graph import Graph
 from audit.workbook.model import Sheet
 from audit.workbook.references import Area
-from audit.workbook.syntax import SLOT, calls, functions, outline
+from audit.workbook.syntax import functions
 
 CIRCULAR_REFERENCE = Rule(
     name="circular-reference",
@@ -88,16 +88,17 @@ def _circles(survey: Survey) -> list[list[_Circle]]:
     return list(circles.values())
 
 
-@lru_cache(maxsize=1024)
-def _value_refs(formula: Formula) -> set[Ref]:
-    """Without those that only say where something is, as in ROW(A1)."""
-    places: set[int] = set()
-    if functions(formula) & _READ_ONLY_THE_PLACE:
-        for call in calls(outline(formula)):
-            argument = call.arguments[-1 if call.name == "CELL" else 0]
-            if call.name in _READ_ONLY_THE_PLACE and (slot := SLOT.fullmatch(argument)):
-                places.add(int(slot[1]))
-    return {ref for index, ref in enumerate(formula.refs) if index not in places}
+def _reads_a_value(read: Read) -> bool:
+    """Not if it only says where something is, as in ROW(A1)."""
+    if not functions(read.formula) & _READ_ONLY_THE_PLACE:
+        return True
+    places = sum(
+        each.ref == read.ref
+        and each.function in _READ_ONLY_THE_PLACE
+        and (each.is_last if each.function == "CELL" else each.place == 0)
+        for each in arguments(read.formula)
+    )
+    return places < read.formula.refs.count(read.ref)
 
 
 def _lead(read: Read, side: int) -> int:
@@ -111,7 +112,7 @@ def _lead(read: Read, side: int) -> int:
 
 def _in_doubt(survey: Survey) -> list[Read]:
     """The references that may lie on a circle. If none points down, say, none that points up can."""
-    reads = _between_loops(survey, [read for read in survey.reads if read.ref in _value_refs(read.formula)])
+    reads = _between_loops(survey, list(filter(_reads_a_value, survey.reads)))
     # An array formula starts above and to the left of its results, so reading down may lead up.
     spills = any(box.size > 1 for sheet in survey.layouts for box in sheet.arrays.values())
     for side in [*range(2 if spills else 4)] * 2:

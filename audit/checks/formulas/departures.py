@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from audit.checks.formulas.difference import Change, Difference, difference
+from audit.checks.formulas.equivalence import same_meaning
 from audit.checks.formulas.faults import Fault
 from audit.checks.formulas.layout import Content, Typed
-from audit.checks.formulas.meaning import is_link, same_meaning
+from audit.checks.formulas.meaning import is_link
 from audit.checks.formulas.survey import Survey
 from audit.results.findings import Rule, Severity
 from audit.workbook.address import Box, Position
@@ -93,7 +94,8 @@ def departure(
         typed = survey.number(sheet, position) or 0.0
         rule, says = TYPED_OVER, f"holds the typed number {typed:,.10g}, where {others} hold a formula."
     else:
-        held = "is empty" if found is Typed.BLANK else f'holds the text "{sheet.values.get(position)}"'
+        text = str(sheet.values.get(position, ""))
+        held = f'holds the text "{text}"' if text.strip() else "holds only spaces" if text else "is empty"
         rule, says = GAP_IN_BLOCK, f"{held}, where {others} hold a formula."
     if _is_an_own_assumption(survey, sheet, box, expected):
         severity = "note"

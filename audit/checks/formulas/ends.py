@@ -85,7 +85,7 @@ def other_formula_at_end(setting: Setting, found: Formula, how: Difference) -> V
     if setting.fits and _strays_sideways(setting, how):
         return "warning"
     if not _ends_a_run(setting):
-        return None
+        return "warning" if _is_a_shifted_tail(setting, how) else None
     if _is_a_slip(setting, found, how):
         return "warning"
     if not _is_ordinary(setting):
@@ -109,6 +109,18 @@ def _is_a_slip(setting: Setting, found: Formula, how: Difference) -> bool:
     else:
         slipped = how.change is Change.SIGN or (len(how.refs) == 1 and _is_off_by_one(setting, *how.refs[0]))
     return slipped and not setting.is_labelled_total
+
+
+def _is_a_shifted_tail(setting: Setting, how: Difference) -> bool:
+    """After one cell is inserted or deleted, the rest of a list reads its neighbour's line."""
+    suspect = setting.suspect
+    if suspect.place != "after" or not suspect.touching or suspect.support < SHORT_RUN or setting.steps:
+        return False
+    if len(how.refs) != 1 or len(suspect.expected.refs) < 2 or how.change is not Change.REFERENCE:
+        return False
+    found, expected = how.refs[0]
+    along_the_line = along(found, suspect.across) != along(expected, suspect.across)
+    return along_the_line and setting.fits and _is_off_by_one(setting, found, expected)
 
 
 def _is_off_by_one(setting: Setting, found: Ref, expected: Ref) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from audit.checks.formulas.layout import Typed, transposed
+from audit.checks.formulas.naming import Namer
 from audit.checks.formulas.pattern import SPACER
 from audit.checks.formulas.survey import Survey
 from audit.results.findings import SEVERITIES, Finding, Rule, Severity
@@ -48,9 +49,10 @@ def findings(survey: Survey, faults: Iterable[Fault]) -> list[Finding]:
     by_sheet: dict[Sheet, list[Fault]] = defaultdict(list)
     for fault in sorted(faults, key=lambda each: SEVERITIES.index(each.severity)):
         by_sheet[fault.sheet].append(fault)
-    found = [
-        _finding(survey, cause) for sheet in survey.layouts for cause in _causes(survey, by_sheet[sheet])
-    ]
+    found: list[Finding] = []
+    for sheet in survey.layouts:
+        namer = Namer(survey, sheet)
+        found += [_finding(survey, cause, namer) for cause in _causes(survey, by_sheet[sheet])]
     return sorted(_fewer(found), key=lambda finding: SEVERITIES.index(finding.severity))
 
 
@@ -153,7 +155,7 @@ def _one_stroke(survey: Survey, one: Fault, other: Fault, touching: bool) -> boo
     )
 
 
-def _finding(survey: Survey, cause: _Cause) -> Finding:
+def _finding(survey: Survey, cause: _Cause, namer: Namer) -> Finding:
     lead = cause.faults[0]
     sheet, box, first = lead.sheet, Box.around(cause.cells), min(cause.cells)
     repairs: dict[Position, str | float] = {}
@@ -164,15 +166,14 @@ def _finding(survey: Survey, cause: _Cause) -> Finding:
     message = f"{a1(*lead.example)} {lead.says}"
     if len(cause.cells) > 1:
         message += f" This affects {count(len(cause.cells), 'cell')} in {box}."
-    where = _where(survey, sheet, box)
     return lead.rule.finding(
         message,
         severity=lead.severity,
-        key=f"{sheet.name}|{where}",
+        key="" if lead.severity == "note" else namer.key(box),
         workbook=survey.book.name,
         sheet=sheet.name,
         range=str(box),
-        where=where or None,
+        where=namer.where(box) or None,
         size=float(len(cause.cells)),
         formula=sheet.formula_text(*first) or _shown(sheet.values.get(first)),
         expected=_shown(repairs.get(first)),
@@ -184,10 +185,3 @@ def _finding(survey: Survey, cause: _Cause) -> Finding:
 
 def _shown(value: object) -> str | None:
     return None if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
-
-
-def _where(survey: Survey, sheet: Sheet, box: Box) -> str:
-    """`75-79, Adams County to Williams County`."""
-    corners = zip(survey.labels(sheet, box[:2]), survey.labels(sheet, box[2:]), strict=True)
-    spans = [" to ".join(dict.fromkeys(filter(None, ends))) for ends in corners]
-    return ", ".join(dict.fromkeys(filter(None, spans)))

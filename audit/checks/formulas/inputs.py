@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from audit.checks.formulas.anchors import slipped
 from audit.checks.formulas.faults import Fault
 from audit.checks.formulas.layout import Typed, number_in_text
-from audit.checks.formulas.meaning import is_link, tokens
+from audit.checks.formulas.meaning import Argument, arguments, is_link, tokens
 from audit.checks.formulas.setting import SHORT_RUN, is_year
 from audit.checks.formulas.survey import Read, Survey
 from audit.results.findings import Rule
@@ -16,7 +16,6 @@ from audit.words import count
 from audit.workbook.address import Box, Position
 from audit.workbook.formula import Formula
 from audit.workbook.model import Sheet
-from audit.workbook.syntax import functions
 
 NUMBER_AS_TEXT = Rule(
     name="number-as-text",
@@ -56,11 +55,11 @@ def check_text_numbers(survey: Survey) -> Iterator[Fault]:
 def _text_number(survey: Survey, sheet: Sheet, box: Box) -> Fault | None:
     numbers = {at: number_in_text(str(sheet.values[at])) or 0.0 for at in box.positions()}
     first = box[:2]
-    if box.size > 1 and all(map(is_year, numbers.values())):
+    is_heading = box.size > 1 or (box.top - 1, box.left) not in sheet.used
+    if is_heading and all(map(is_year, numbers.values())):
         return None
     for read in survey.readers(sheet, box):
-        used = functions(read.formula)
-        if used and used <= _SKIP_TEXT and not read.signs:
+        if any(each.ref == read.ref and _skips_text(each) for each in arguments(read.formula)):
             says = f'holds "{sheet.values[first]}" as text, so {read.reader_of(first)} leaves it out.'
             return Fault(NUMBER_AS_TEXT, sheet, box, first, says, "error", numbers=numbers)
     for read in survey.readers(sheet, box):
@@ -68,6 +67,14 @@ def _text_number(survey: Survey, sheet: Sheet, box: Box) -> Fault | None:
             says = f'holds "{sheet.values[first]}" as text, among numbers. A sum over it would leave it out.'
             return Fault(NUMBER_AS_TEXT, sheet, box, first, says, "warning", numbers=numbers)
     return None
+
+
+def _skips_text(argument: Argument) -> bool:
+    if argument.function in ("SUMIF", "AVERAGEIF"):
+        return argument.place == 2
+    if argument.function in ("SUMIFS", "AVERAGEIFS"):
+        return argument.place == 0
+    return argument.function in _SKIP_TEXT
 
 
 def _is_among_numbers(survey: Survey, read: Read, box: Box) -> bool:

@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from audit.checks.formulas.meaning import Token, tokens
+from audit.tables.numbers import parse_number
 from audit.workbook.address import Box
 from audit.workbook.formula import Formula, Ref
 from audit.workbook.model import Sheet, Value
 
-_DIGITS = re.compile(
-    r"\s*([-+\u2212(]?)\s*((?:[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d*|0|(?=\.\d))(?:\.\d+)?)\s*(%?)\)?\s*"
-)
+_CODE = re.compile(r"0\d|.*\d[-.]$")
+"""`007`, or the `1.` and `85-` of a list."""
 _MARK = re.compile(r"\W*(?:n\W?a|x|nil|none)?\W*", re.IGNORECASE)
 
 
@@ -69,12 +69,12 @@ class Band(NamedTuple):
 
 
 def number_in_text(text: str) -> float | None:
-    """The number that `text` spells. A code with a leading zero is not one."""
-    match = _DIGITS.fullmatch(text)
-    if not match:
+    """The number that `text` spells, with either decimal mark, a currency sign or a footnote mark."""
+    text = text.strip().lstrip("$\u20ac\u00a3").rstrip("*\u2020")
+    if _CODE.match(text):
         return None
-    size = float(match[2].replace(",", "")) / (100 if match[3] else 1)
-    return size if match[1] in ("", "+") else -size
+    number = parse_number(text)
+    return parse_number(text, ",") if number is None else number
 
 
 class Layout:
@@ -151,7 +151,7 @@ def swept(ref: Ref, box: Box) -> Box:
 def _typed(value: Value) -> Typed:
     if not isinstance(value, str):
         return Typed.TEXT
-    if _DIGITS.fullmatch(value):
+    if number_in_text(value) is not None:
         return Typed.DIGITS
     return Typed.MARK if len(value) < 20 and _MARK.fullmatch(value) else Typed.TEXT
 

@@ -7,8 +7,9 @@ from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
-from audit.workbook.address import Box, a1
-from audit.workbook.formula import Formula, Ref
+from audit.workbook.address import Box, Position, a1
+from audit.workbook.formula import Edge, Formula, Ref
+from audit.workbook.syntax import SLOT, calls, functions, outline
 
 Token = str | Ref
 """A function comes with its opening bracket: `SUM(`."""
@@ -25,7 +26,8 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _CONSTANT = re.compile(rf"{_NUMBER}%?")
-_MOST_TERMS = 5_000
+_WRAPPERS = frozenset({"SUM", "AVERAGE", "ROUND", "ROUNDUP", "ROUNDDOWN", "INT", "IFERROR"})
+MOST_TERMS = 5_000
 _remembered = lru_cache(maxsize=65_536)
 
 
@@ -39,6 +41,14 @@ class Target(NamedTuple):
         return f"{self.prefix}{self.box}"
 
 
+class Argument(NamedTuple):
+    ref: Ref
+    function: str
+    place: int
+    """From 0."""
+    is_last: bool
+
+
 class Sum(NamedTuple):
     """A formula that only adds and subtracts."""
 
@@ -49,17 +59,24 @@ class Sum(NamedTuple):
 
 @_remembered
 def tokens(formula: Formula) -> tuple[Token, ...]:
-    """Without spaces, a leading plus, or brackets around the whole."""
+    """Without spaces, a leading plus, or brackets around the whole, and with functions in capitals."""
     found: list[Token] = []
     for part, ref in zip(formula.parts, (*formula.refs, None), strict=True):
         if ref and found and part.isspace():
             found.append(" ")  # between two references, a space is Excel's intersection operator
-        found += _TOKEN.findall(part)
+        found += map(_respelled, _TOKEN.findall(part))
         if ref:
             found.append(ref)
     while found and (found[0] == "+" or _is_bracketed(found)):
         found = found[1:] if found[0] == "+" else found[1:-1]
     return tuple(found)
+
+
+def _respelled(token: str) -> str:
+    """A script may write `sum(`, where Excel would save `SUM(`."""
+    if token.endswith("(") or token.upper() in ("TRUE", "FALSE"):
+        return token.upper().replace("_XLFN.", "_xlfn.").replace("_XLWS.", "_xlws.")
+    return token
 
 
 def _is_bracketed(found: list[Token]) -> bool:
@@ -94,11 +111,32 @@ def from_tokens(found: tuple[Token, ...]) -> Formula:
     return Formula(tuple(parts), tuple(refs))
 
 
+def relative_ref(to: Position, origin: Position, sheet: str | None = None) -> Ref:
+    """To one cell, with no `$`."""
+    down, over = Edge(to[0] - origin[0], False), Edge(to[1] - origin[1], False)
+    return Ref(down, over, down, over, sheet=sheet)
+
+
+def with_ref(formula: Formula, old: Ref, new: Ref) -> Formula:
+    return from_tokens(tuple(new if token == old else token for token in tokens(formula)))
+
+
 def resolved(formula: Formula, row: int, column: int) -> list[str | Target]:
     return [
         Target(token.prefix, token.box(row, column)) if isinstance(token, Ref) else token
         for token in tokens(formula)
     ]
+
+
+@_remembered
+def arguments(formula: Formula) -> tuple[Argument, ...]:
+    """The references that are a whole argument of a function."""
+    return tuple(
+        Argument(formula.refs[int(slot[1])], call.name, index, index == len(call.arguments) - 1)
+        for call in (calls(outline(formula)) if functions(formula) else ())
+        for index, text in enumerate(call.arguments)
+        if (slot := SLOT.fullmatch(text))
+    )
 
 
 def aggregated_range(formula: Formula) -> Ref | None:
@@ -136,7 +174,7 @@ def as_sum(formula: Formula) -> Sum | None:
 def summands(formula: Formula, row: int, column: int) -> dict[tuple[str, int, int], int] | None:
     """How often a sum counts each (sheet prefix, row, column). None for any other formula, or a huge sum."""
     added = as_sum(formula)
-    if added is None or sum(ref.box(row, column).size for _, ref in added.terms) > _MOST_TERMS:
+    if added is None or sum(ref.box(row, column).size for _, ref in added.terms) > MOST_TERMS:
         return None
     times: Counter[tuple[str, int, int]] = Counter()
     for sign, ref in added.terms:
@@ -157,6 +195,16 @@ def signs_beside(formula: Formula) -> dict[Ref, frozenset[str]]:
     return signs
 
 
+def unwrapped(formula: Formula) -> Formula:
+    """The aggregate in `ROUND(SUM(B2:B9)/1000,1)`. Any other formula as it is."""
+    found = tokens(formula)
+    if len(formula.refs) != 1 or not functions(formula) <= _WRAPPERS:
+        return formula
+    at = next(index for index, token in enumerate(found) if isinstance(token, Ref))
+    inner = found[at - 1 : at + 2]
+    return from_tokens(inner) if inner[:1] in (("SUM(",), ("AVERAGE(",)) and inner[2:] == (")",) else formula
+
+
 def is_link(formula: Formula) -> bool:
     """Whether it only copies one cell."""
     return len(tokens(formula)) == len(formula.refs) == 1
@@ -168,28 +216,6 @@ def is_total(formula: Formula) -> bool:
     if added and len(added.terms) > 1:
         return all(sign > 0 for sign, _ in added.terms)
     return aggregated_range(formula) is not None or bool(added and any(r.is_range for _, r in added.terms))
-
-
-def same_meaning(one: Formula, other: Formula, row: int, column: int) -> bool:
-    """Whether both must give the same result here: `A1+$A$2` and `SUM(A1:A2)` do."""
-    first, second = resolved(one, row, column), resolved(other, row, column)
-    if _written_alike(first) == _written_alike(second):
-        return True
-    sum_one, sum_other = as_sum(one), as_sum(other)
-    if sum_one is None or sum_other is None or sum_one.constant != sum_other.constant:
-        return False
-    cells = summands(one, row, column)
-    return cells is not None and cells == summands(other, row, column)
-
-
-def _written_alike(found: list[str | Target]) -> list[str]:
-    """Numbers in one spelling, and the factors of a plain product or quotient in one order."""
-    words = [str(token) if (value := constant(token)) is None else repr(value) for token in found]
-    if words[:1] == ["SUM("] and words[-1] == ")" and all(w in ("*", "/") for w in words[2:-1:2]):
-        words = words[1:-1] if len(words) > 3 else words
-    if len(words) % 2 and all(word in ("*", "/") for word in words[1::2]):
-        return sorted(operator + word for operator, word in zip(["*", *words[1::2]], words[::2], strict=True))
-    return words
 
 
 def cell_name(cell: tuple[str, int, int]) -> str:

@@ -61,7 +61,7 @@ def _verdict(setting: Setting, in_block: bool) -> Verdict:
 def _may_be_a_gap(setting: Setting) -> bool:
     """Every run ends on an empty cell, so the quick tests come first."""
     suspect = setting.suspect
-    if not suspect.touching or suspect.found is not Typed.BLANK or setting.length > 2:
+    if not suspect.touching or not setting.looks_empty or setting.length > 2:
         return False
     if suspect.place != "inside":
         return suspect.support >= SHORT_RUN and setting.width == 1 and not setting.steps and setting.is_read
@@ -95,6 +95,8 @@ def _gap(setting: Setting, in_block: bool) -> Verdict:
 
 def _typed(setting: Setting, in_block: bool) -> Verdict:
     suspect = setting.suspect
+    if not in_block and _is_a_pasted_patch(setting):
+        return "warning"
     if (not setting.is_rare(2) and not in_block and not setting.in_line_of_sums) or not setting.fits:
         return None
     if in_block:
@@ -114,6 +116,18 @@ def _typed(setting: Setting, in_block: bool) -> Verdict:
     if idioms.recurs(setting) and (setting.steps or not setting.is_rare(LONG_RUN)):
         return None
     return "error" if _is_firm(setting) else "warning"
+
+
+def _is_a_pasted_patch(setting: Setting) -> bool:
+    """Several typed numbers together in a list, with the inputs of their formula still beside them."""
+    suspect = setting.suspect
+    if setting.length < 2 or suspect.support < SHORT_RUN or not suspect.touching or setting.steps:
+        return False
+    if suspect.place == "inside":
+        is_alone = suspect.odd == setting.length and not setting.is_rare(2)
+    else:  # Years or ages at an end may be history, or have no use for the formula.
+        is_alone = not suspect.odd and setting.is_rare(2) and setting.ends_a_list_of_names
+    return is_alone and setting.fits and setting.leaves_an_input_unread
 
 
 def _is_firm(setting: Setting) -> bool:

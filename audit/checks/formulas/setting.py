@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from audit.checks.formulas.families import stem
-from audit.checks.formulas.layout import STOP, Layout, Run
+from audit.checks.formulas.layout import STOP, Layout, Run, Typed
 from audit.checks.formulas.meaning import as_sum, is_total
 from audit.checks.formulas.pattern import NEARBY_RUNS, Suspect, along, totals_its_line
 from audit.checks.formulas.survey import Survey
@@ -106,6 +106,14 @@ class Setting:
         return next(self.survey.readers(self.layout.sheet, self.suspect.box), None) is not None
 
     @property
+    def looks_empty(self) -> bool:
+        """People clear a cell with the space bar too."""
+        found = self.suspect.found
+        return found is Typed.BLANK or (
+            found is Typed.MARK and str(self.layout.sheet.values[self.first]).isspace()
+        )
+
+    @property
     def gives_text(self) -> bool:
         return isinstance(self.layout.sheet.values.get(self.model), str)
 
@@ -139,6 +147,11 @@ class Setting:
     def is_labelled_alike(self) -> bool:
         """Whether it is one more of the same list: `Adams County` before `Barnes County`."""
         return self.label != self.usual_label and self.label.split()[-1:] == self.usual_label.split()[-1:]
+
+    @property
+    def ends_a_list_of_names(self) -> bool:
+        named = self.label != self.usual_label and not any(map(str.isdigit, self.label + self.usual_label))
+        return self.suspect.place == "after" and named and not self.is_labelled_total
 
     @cached_property
     def _headings(self) -> list[tuple[float, float]]:

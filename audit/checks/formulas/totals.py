@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from itertools import accumulate
 from math import isclose
 from typing import NamedTuple
 
 from audit.checks.formulas.departures import GAP_IN_BLOCK, SHORT_RANGE
+from audit.checks.formulas.double_counting import counted_twice
 from audit.checks.formulas.faults import Fault
 from audit.checks.formulas.layout import Content, Layout, Typed
-from audit.checks.formulas.meaning import aggregated_range, as_sum, from_tokens, is_link, is_total, tokens
+from audit.checks.formulas.meaning import (
+    aggregated_range,
+    from_tokens,
+    is_link,
+    relative_ref,
+    tokens,
+    unwrapped,
+    with_ref,
+)
 from audit.checks.formulas.pattern import SPACER, along, totals_its_line
-from audit.checks.formulas.setting import TOTAL_LABEL, is_year, names_a_base
+from audit.checks.formulas.setting import LONG_RUN, SHORT_RUN, TOTAL_LABEL, is_year, names_a_base
 from audit.checks.formulas.survey import Survey
 from audit.results.findings import Rule
 from audit.tables.labels import parse_age
@@ -20,16 +30,6 @@ from audit.words import count, listing, number
 from audit.workbook.address import Box, Position, a1
 from audit.workbook.formula import Edge, Formula, Ref
 
-COUNTED_TWICE = Rule(
-    name="counted-twice",
-    category="formula",
-    severity="error",
-    title="A subtotal is counted with its parts",
-    reason="A sum that runs over a subtotal and over the cells behind it counts those people twice.",
-    advice="Add either the subtotals or their parts.",
-    bad="A1:A3 holds 10; A4 holds =SUM(A1:A3); A5:A6 holds 10; A7 holds =SUM(A1:A6)",
-    good="A1:A3 holds 10; A4 holds =SUM(A1:A3); A5:A6 holds 10; A7 holds =SUM(A4:A6)",
-)
 LOOSE_RANGE = Rule(
     name="loose-range",
     category="formula",
@@ -41,6 +41,10 @@ LOOSE_RANGE = Rule(
     bad="A1 holds Rural; B2:B4 holds 10; B5 holds =SUM(B1:B4)",
     good="A1 holds Rural; B2:B4 holds 10; B5 holds =SUM(B2:B4)",
 )
+
+_ONE_YEAR = re.compile(r"(?<![-\u2013\d])(?:19|20|21)\d\d(?!\s*(?:[-\u2013\d]|to\b))")
+_EXCLUDING = re.compile(r"\b(?:excl|except|without|other than|less\b|before\b|non-)", re.IGNORECASE)
+_OF_WHICH = re.compile(r"\b(?:of wh(?:ich|om)|thereof|memo)", re.IGNORECASE)
 
 
 class _Total(NamedTuple):
@@ -79,7 +83,7 @@ class _Total(NamedTuple):
             if self.across
             else self.ref._replace(top=first, bottom=last)
         )
-        return from_tokens(tuple(ref if token == self.ref else token for token in tokens(self.formula)))
+        return with_ref(self.formula, self.ref, ref)
 
 
 def check_totals(survey: Survey, known: list[Fault]) -> Iterator[Fault]:
@@ -90,17 +94,17 @@ def check_totals(survey: Survey, known: list[Fault]) -> Iterator[Fault]:
     for layout in survey.layouts.values():
         for box, formula in layout.formula_blocks:
             total = _as_total(layout, box, formula)
-            fault = _counted_twice(layout, box, formula)
+            fault = counted_twice(survey, layout.sheet, box, formula)
             if total and not fault:
                 fault = _stops_short(survey, total)
                 if not any((layout.sheet, total.cell(end)) in gaps for end in (total.start, total.stop)):
                     fault = fault or _reaches_outside(total)
-            if fault:
+            if fault := fault or _skips_a_term(survey, layout, box, formula):
                 yield fault
 
 
 def _as_total(layout: Layout, box: Box, formula: Formula) -> _Total | None:
-    ref = aggregated_range(formula)
+    ref = aggregated_range(unwrapped(formula))
     if ref is None or ref.sheet is not None or None in ref[:4]:
         return None
     top, left, bottom, right = ref.box(box.top, box.left)
@@ -123,8 +127,7 @@ def _stops_short(survey: Survey, total: _Total) -> Fault | None:
     if not left_out or len(left_out) > total.stop - total.start or not _adjoins(total, start, stop):
         return None
     sheet = total.layout.sheet
-    own = survey.labels(sheet, total.cell(total.at))[total.across]
-    if any(map(str.isdigit, own)) or (own and total.at > stop and not TOTAL_LABEL.search(own)):
+    if _is_labelled_a_part(survey, total, left_out):
         return None
     if any(_added_elsewhere(survey, total, place) for place in left_out):
         return None
@@ -139,6 +142,51 @@ def _stops_short(survey: Survey, total: _Total) -> Fault | None:
     return Fault(
         SHORT_RANGE, sheet, total.box, total.cell(total.at), says, "warning", total.over(start, stop)
     )
+
+
+def _skips_a_term(survey: Survey, layout: Layout, box: Box, formula: Formula) -> Fault | None:
+    """`B2+B3+B5+B6` called a total: unlike a range, such a chain does not take in an inserted row."""
+    refs = formula.refs
+    if (
+        len(refs) < SHORT_RUN
+        or set(tokens(formula)[1::2]) != {"+"}
+        or any(ref.is_range or ref.sheet for ref in refs)
+    ):
+        return None
+    read = [ref.box(*box[:2])[:2] for ref in refs]
+    top, left, bottom, right = (Edge(at, True) for at in Box.around(read))
+    total = _as_total(layout, box, from_tokens(("SUM(", Ref(top, left, bottom, right, True), ")")))
+    if total is None or total.at < total.stop:
+        return None
+    sheet, own = layout.sheet, survey.labels(layout.sheet, box[:2])[total.across]
+    left_out = [place for place in range(total.start, total.at) if total.cell(place) not in read]
+    if len(left_out) != 1 or not TOTAL_LABEL.search(own) or _is_labelled_a_part(survey, total, left_out):
+        return None
+    cell = total.cell(left_out[0])
+    label, amount = survey.labels(sheet, cell)[total.across], survey.number(sheet, cell)
+    if not amount or not label or TOTAL_LABEL.search(label) or _OF_WHICH.search(label):
+        return None
+    if {layout.at(*at) for at in read} != {layout.at(*cell)} or _added_elsewhere(survey, total, left_out[0]):
+        return None
+    says = f"adds its figures one by one, and leaves out {a1(*cell)} ({label}), worth {number(amount)}."
+    expected = from_tokens((*tokens(formula), "+", relative_ref(cell, box[:2])))
+    return Fault(SHORT_RANGE, sheet, box, box[:2], says, "warning", expected)
+
+
+def _is_labelled_a_part(survey: Survey, total: _Total, left_out: list[int]) -> bool:
+    """`Total 15-64`, `All adults`, `Total excluding Cass` and `Metro` do not claim the whole list."""
+    own = survey.labels(total.layout.sheet, total.cell(total.at))[total.across]
+    if any(map(str.isdigit, _ONE_YEAR.sub("", own) if TOTAL_LABEL.search(own) else own)):
+        return True
+    if _EXCLUDING.search(own):
+        return True
+    if left_out[1:2] and left_out[1] < total.start and _is_age(survey, total, left_out[0]):
+        return len(own.split()) > 1
+    if not own or total.at < total.start or TOTAL_LABEL.search(own):
+        return False
+    # A state's name may stand under its counties: it lacks only the last, as after an inserted row.
+    lacks_the_last = left_out == [total.stop + 1] == [total.at - 1] and total.stop - total.start >= LONG_RUN
+    return not lacks_the_last or _is_age(survey, total, total.stop)
 
 
 def _adjoins(total: _Total, start: int, stop: int) -> bool:
@@ -175,7 +223,7 @@ def _goes_on(survey: Survey, total: _Total, end: int, place: int) -> bool:
     if not _is_figure(content, total.across) or cell in layout.sheet.dates:
         return False
     label = survey.labels(layout.sheet, cell)[total.across]
-    if TOTAL_LABEL.search(label):
+    if TOTAL_LABEL.search(label) or _OF_WHICH.search(label):
         return False
     if _is_age(survey, total, end) and _is_age(survey, total, place):
         return True
@@ -188,18 +236,26 @@ def _goes_on(survey: Survey, total: _Total, end: int, place: int) -> bool:
     like_its_end = content is layout.at(*total.cell(end)) and not is_year(value)
     if isinstance(content, Formula) or not like_its_end:
         return like_its_end
-    return _same_wording(survey, total, label) or _opens_the_list(survey, total, place, label)
+    return _same_wording(survey, total, label) or _completes_the_list(survey, total, end, place, label)
 
 
-def _opens_the_list(survey: Survey, total: _Total, place: int, label: str) -> bool:
-    """The one named line between the heading and the range, under a sum that is called a total."""
+def _completes_the_list(survey: Survey, total: _Total, end: int, place: int, label: str) -> bool:
+    """One named row at the far end from a sum that is called a total: under the heading, or the last."""
     layout = total.layout
     own = survey.labels(layout.sheet, total.cell(total.at))[total.across]
-    if total.across or place != total.start - 1 or not label or names_a_base(label):
+    if total.across or abs(place - end) > 1 or not label or names_a_base(label):
         return False
-    shapes = [[run[:2] for run in layout.line(*total.cell(at), True)] for at in (place, total.start)]
-    headed = layout.at(*total.cell(place - 1)) is Typed.TEXT
-    return headed and shapes[0] == shapes[1] and bool(TOTAL_LABEL.search(own))
+    shapes = [[run[:2] for run in layout.line(*total.cell(at), True)] for at in (place, end)]
+    figures = [
+        survey.number(layout.sheet, at) or 0.0 for at in total.stretch(total.start, total.stop).positions()
+    ]
+    if (
+        len(figures) >= LONG_RUN
+        and (survey.number(layout.sheet, total.cell(place)) or 0.0) > 0.9 * sum(figures) > 0
+    ):
+        return False  # the whole area, which the sum of its parts is there to be held against
+    is_last = layout.at(*total.cell(2 * place - end)) is (Typed.TEXT if place < end else Typed.BLANK)
+    return is_last and shapes[0] == shapes[1] and bool(TOTAL_LABEL.search(own))
 
 
 def _is_their_sum(survey: Survey, total: _Total, end: int, place: int) -> bool:
@@ -238,7 +294,7 @@ def _added_elsewhere(survey: Survey, total: _Total, place: int) -> bool:
 
 def _reaches_outside(total: _Total) -> Fault | None:
     layout = total.layout
-    if tokens(total.formula)[0] not in ("SUM(", "AVERAGE("):
+    if tokens(total.formula)[0] not in ("SUM(", "AVERAGE(") or not aggregated_range(total.formula):
         return None
     outside = [place for place in (total.start, total.stop) if _is_bare(layout, total, place)]
     added = Box.around([total.beside(total.start)[:2], total.beside(total.stop)[2:]])
@@ -268,39 +324,3 @@ def _is_bare(layout: Layout, total: _Total, place: int) -> bool:
         return False  # a heading is never last: this is an item of the list that awaits its figure
     numbered = len(runs) > 1 and runs[0].length == 1
     return all(run.content is Typed.TEXT for run in runs[numbered:])
-
-
-def _counted_twice(layout: Layout, box: Box, formula: Formula) -> Fault | None:
-    added = as_sum(formula)
-    if added is None or not is_total(formula) or any(ref.sheet for _, ref in added.terms):
-        return None
-    position = box[:2]
-    ranges = [ref.box(*position) for _, ref in added.terms]
-    twice = [
-        at
-        for area in ranges
-        for block in layout.within(area)
-        if isinstance(block.content, Formula) and block.content is not formula and is_total(block.content)
-        for at in [(max(area.top, block.box.top), max(area.left, block.box.left))]
-        if _parts_within(block.content, at, ranges)
-    ]
-    if not twice:
-        return None
-    names = listing([a1(*at) for at in twice], 4)
-    plural = "s" * (len(twice) > 1)
-    says = f"adds both the subtotal{plural} in {names} and the cells that make up the subtotal{plural}."
-    row, column = position
-    taken_off: list[str | Ref] = []
-    for at in twice:
-        down, over = Edge(at[0] - row, False), Edge(at[1] - column, False)
-        taken_off += ["-", Ref(down, over, down, over)]
-    expected = from_tokens((*tokens(formula), *taken_off))
-    return Fault(COUNTED_TWICE, layout.sheet, box, position, says, "error", expected)
-
-
-def _parts_within(subtotal: Formula, position: Position, ranges: list[Box]) -> bool:
-    added = as_sum(subtotal)
-    if added is None or any(ref.sheet for _, ref in added.terms):
-        return False
-    parts = [ref.box(*position) for _, ref in added.terms]
-    return all(any(area.holds(*part[:2]) and area.holds(*part[2:]) for area in ranges) for part in parts)
