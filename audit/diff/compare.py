@@ -97,7 +97,7 @@ def _workbooks(old: Version, new: Version, watch: Sequence[str], tolerance: Tole
         why = "Most of them are on sheets that the new version lacks. Are these two versions of one workbook?"
         unchecked.append(NotChecked("The old version's results", why))
     if bool(old.figures) != bool(new.figures):
-        name = (new if old.figures else old).book.name
+        name = (new if old.figures else old).name
         unchecked.append(NotChecked("Populations by year and area", f"No mapping fits {name}."))
     method = [_BY_METHOD] if year and not new.has_formulas and edits else []
     findable = still_findable(old.findings, new, unchecked)
@@ -167,7 +167,7 @@ def _attributed(
     edits: list[Edit], alignment: Alignment, meters: Meters, figures: Sequence[Figure], rest_is: str
 ) -> tuple[Attribution, list[NotChecked]]:
     if not figures:
-        why = "No mapping fits both versions. Name the figure that matters with --watch 'Sheet name'!B3."
+        why = "No mapping fits both versions. Name the figure that matters with --watch \"'My sheet'!B3\"."
     elif figures[0].change is None:
         why = f"{figures[0].name} is not a number in both versions."
     elif not (meters.old or meters.new):

@@ -70,7 +70,7 @@ def is_snapshot(path: Path) -> bool:
 def write_snapshot(workbook: StrPath, path: StrPath, *, mapping: StrPath | None = None) -> None:
     """Keep what `compare_versions` needs of `workbook`, so that the file at `path` can stand in for it."""
     path = Path(path)
-    if path.is_file() and path.stat().st_size and not is_snapshot(path):
+    if path.is_file() and path.stat().st_size and not (is_snapshot(path) and _KIND in read_text(path)):
         raise InputError("this file is not a snapshot, so it is not written over; choose another name", path)
     with examined([Path(workbook)], mapping) as (version,):
         figures = version.figures

@@ -31,6 +31,8 @@ from audit.workbook.model import Workbook
 
 @dataclass(frozen=True, eq=False)
 class Version:
+    name: str
+    """The file's name, with its folder if the other version has the same."""
     book: Workbook
     """As the file stores it."""
     current: Workbook
@@ -65,15 +67,15 @@ class Version:
                 f"{count(self.unstored, 'formula')} with no stored result" if self.unstored else "",
             )
             found = " and ".join(filter(None, causes))
-            yield f"{self.book.name} has {found}, so its figures here are recalculated."
+            yield f"{self.name} has {found}, so its figures here are recalculated."
 
     @property
     def not_checked(self) -> Iterator[NotChecked]:
         if self.book.formulas_unread:
-            yield NotChecked(f"The formulas of {self.book.name}", self.book.formulas_unread)
+            yield NotChecked(f"The formulas of {self.name}", self.book.formulas_unread)
         if self.unknown:
-            why = "They are not stored and could not be recalculated. Open the file in Excel and save it."
-            yield NotChecked(f"{count(self.unknown, 'result')} of {self.book.name}", why)
+            why = "Not stored, and could not be recalculated. Open the file in Excel and save it."
+            yield NotChecked(f"{count(self.unknown, 'result')} of {self.name}", why)
 
 
 @contextmanager
@@ -86,7 +88,13 @@ def examined(paths: Sequence[Path], mapping: StrPath | None) -> Iterator[list[Ve
             calculators.append(stack.enter_context(closing(Calculator(load_workbook(path)))))
             with suppress(Exception):  # The audit meets it again, and reports it.
                 calculators[-1].start()
-        yield [_version(each, given or _borrowed(each.book, paths)) for each in calculators]
+        names = [path.name for path in paths]
+        if len(set(names)) < len(names):
+            names = list(map(str, paths))
+        yield [
+            _version(name, each, given or _borrowed(each.book, paths))
+            for name, each in zip(names, calculators, strict=True)
+        ]
 
 
 def _borrowed(book: Workbook, versions: Sequence[Path]) -> MappingFile | None:
@@ -97,7 +105,7 @@ def _borrowed(book: Workbook, versions: Sequence[Path]) -> MappingFile | None:
     return load_mapping(next(iter(beside.values())))
 
 
-def _version(calculator: Calculator, mapping: MappingFile | None) -> Version:
+def _version(name: str, calculator: Calculator, mapping: MappingFile | None) -> Version:
     book = calculator.book
     audit = examine(book, mapping, calculator=calculator)
     counts, projection = audit.report.recalculation, audit.projection
@@ -106,6 +114,7 @@ def _version(calculator: Calculator, mapping: MappingFile | None) -> Version:
     if counts.stale and projection:
         projection = choose_mapping(current, projection.mapping)
     return Version(
+        name=name,
         book=book,
         current=current,
         calculator=calculator,

@@ -282,3 +282,15 @@ def test_edit_in_a_long_table_that_was_sorted():
         ("structure", "S!1:120"),
         ("input", "S!D61"),
     ]
+
+
+def test_rows_in_reverse_are_all_named():
+    assert edits(table(ROWS), table(ROWS[::-1])) == [("structure", "S!1:5", "rows 1:5 put in another order")]
+
+
+@pytest.mark.parametrize(("date_1904", "year"), [(False, 2020), (True, 2024)])
+def test_a_date_is_shown_as_a_date(date_1904, year):
+    books = [make_book({"S": {"A1": day - date_1904}}, date_1904=date_1904) for day in (43922, 44013)]
+    for book in books:
+        book.sheets["S"].dates.add((1, 1))
+    assert edits(*books) == [("input", "S!A1", f"{year}-04-01 changed to {year}-07-01")]

@@ -224,5 +224,7 @@ def test_snapshot_that_a_formatter_sorted_reads_alike(files, tmp_path):
 def test_snapshot_needs_a_mapping_and_overwrites_no_other_file(files, tmp_path):
     with pytest.raises(InputError, match="no mapping fits"):
         write_snapshot(write_book(tmp_path / "plain.xlsx", {"S": {"A1": 1}}), tmp_path / "plain.json")
-    with pytest.raises(InputError, match="not written over"):
-        write_snapshot(files["old"], files["new"])
+    (tmp_path / "settings.json").write_text('{"mine": 1}', encoding="utf-8")
+    for path in files["new"], tmp_path / "settings.json":
+        with pytest.raises(InputError, match="not written over"):
+            write_snapshot(files["old"], path)

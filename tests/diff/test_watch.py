@@ -178,3 +178,18 @@ def test_effects_of_a_changed_name_and_of_an_array_formula(tmp_path):
     found = compare_versions(old, new, watch=["C1"])
     assert found.total_change == 32 * 5 - 16 * 3
     assert [edit.effect for edit in found.edits] == [32 * (5 - 3), (32 - 16) * 3]
+
+
+def test_a_deletion_is_said_to_count_first(compare):
+    new = {"A1": "Ash", "B1": 10, "A2": "Fir", "B2": 30, "A3": "Total", "B3": "=SUM(B1:B2)*D1", "D1": 3}
+    found = compare(BASE, new, watch=["S!B3"])
+    assert sorted(effects(found).values()) == [-20 * 2, 40 * (3 - 2)]
+    assert any("done first" in note for note in found.notes)
+
+
+def test_versions_of_one_name_are_told_apart_by_folder(tmp_path):
+    paths = [tmp_path / folder / "model.xlsx" for folder in ("may", "june")]
+    for path in paths:
+        path.parent.mkdir()
+        write_book(path, {"S": BASE})
+    assert [note.split(" has ")[0] for note in compare_versions(*paths).notes] == list(map(str, paths))

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
-from audit.diff.alignment.blocks import overlap, possible_moves
+from audit.checks.formulas.layout import overlap
+from audit.diff.alignment.blocks import possible_moves
 from audit.diff.alignment.content import Contents, same_value
 from audit.diff.alignment.differences import differences
 from audit.diff.alignment.layout import Alignment, SheetPair

@@ -39,7 +39,3 @@ def possible_moves(pair: SheetPair, changed: Sequence[Difference]) -> Iterator[t
         box = Box.around(moved)
         if 2 * len(moved) >= sum(1 for _ in pair.old.sheet.used_in(box)):
             yield box, Box(box.top + down, box.left + across, box.bottom + down, box.right + across)
-
-
-def overlap(one: Box, other: Box) -> bool:
-    return all(one[axis] <= other[axis + 2] and other[axis] <= one[axis + 2] for axis in (0, 1))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from datetime import date, timedelta
 from difflib import SequenceMatcher
 
 from audit.diff.alignment.content import REFERENCE, Contents, words
@@ -15,9 +16,11 @@ from audit.diff.edits.grouping import Group, grouped
 from audit.words import listing
 from audit.workbook.address import Box, Cell, Position
 from audit.workbook.formula import Formula, Ref
-from audit.workbook.model import Value
+from audit.workbook.model import Value, Workbook
 
 _MOST_SWAPS = 3
+_FIRST_SERIAL, _LAST_SERIAL = 61, 2_900_000
+"""Excel counts a day too many before March 1900, and dates end with the year 9999."""
 
 
 def cell_edits(alignment: Alignment, results: Collection[Cell] = ()) -> Iterator[Edit]:
@@ -25,15 +28,15 @@ def cell_edits(alignment: Alignment, results: Collection[Cell] = ()) -> Iterator
     for pair in alignment.pairs.values():
         changed = [each for each in differences(alignment, pair) if _cell(pair.new, each.new) not in results]
         for group in grouped(alignment, pair, changed):
-            yield _edit(Follower(alignment, pair), pair, group)
+            yield _edit(alignment, pair, group)
 
 
-def _edit(follower: Follower, pair: SheetPair, group: Group) -> Edit:
+def _edit(alignment: Alignment, pair: SheetPair, group: Group) -> Edit:
     old, new = _entries(pair, group.cells[0])
     places = [cell.new for cell in group.cells if cell.new]
     edit = Edit(
         kind=_kind(pair, group),
-        what=_what(follower, pair, group),
+        what=_what(alignment, pair, group),
         sheet=pair.new.name,
         range=str(Box.around(places)) if places else None,
         old=as_entry(old),
@@ -58,11 +61,14 @@ def _kind(pair: SheetPair, group: Group) -> Kind:
     return "label" if all(entry is None or isinstance(entry, str) for entry in entries) else "input"
 
 
-def _what(follower: Follower, pair: SheetPair, group: Group) -> str:
+def _what(alignment: Alignment, pair: SheetPair, group: Group) -> str:
     first, size = group.cells[0], len(group.cells)
     old, new = entries_apart(*_entries(pair, first))
+    days = _day(alignment.old, pair.old, first.old), _day(alignment.new, pair.new, first.new)
+    if days[0] != days[1]:
+        old, new = days[0] or old, days[1] or new
     if group.family == "rewritten":
-        change = _rewritten(follower, pair, first)
+        change = _rewritten(Follower(alignment, pair), pair, first)
         if size > 1:
             return f"{change or f'{old} changed to {new}'} in {size:,} formulas"
         return f"in the formula, {change}" if change else f"{old} changed to {new}"
@@ -89,6 +95,14 @@ def _what(follower: Follower, pair: SheetPair, group: Group) -> str:
         group.family,
         f"{size:,} {noun} changed, the first from {old} to {new}",
     )
+
+
+def _day(book: Workbook, sheet: Contents, at: Position | None) -> str | None:
+    """A typed date, as Excel shows it and not as its serial number."""
+    serial = sheet.constants.get(at) if at and at in sheet.sheet.dates else None
+    if not isinstance(serial, float) or not _FIRST_SERIAL <= serial <= _LAST_SERIAL:
+        return None
+    return str(date(1899, 12, 30) + timedelta(days=int(serial) + 1462 * book.date_1904))
 
 
 def _rewritten(follower: Follower, pair: SheetPair, cell: Difference) -> str | None:

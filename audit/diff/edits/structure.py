@@ -119,8 +119,8 @@ def _moves(pair: SheetPair, axis: int, lines: Lines) -> Iterator[Edit]:
         for run in runs(goals)
     ]
     if len(moves) > _MOST_MOVES:
-        touched = [line for _, goal in moves for line in goal]
-        touched += [lines.kept[line] for line in lines.kept if lines.moved[0] <= line <= lines.moved[-1]]
+        order = [lines.kept[line] for line in sorted(lines.kept)]
+        touched = [line for line, in_order in zip(order, sorted(order), strict=True) if line != in_order]
         run = range(min(touched), max(touched) + 1)
         yield _edit(f"{_named(axis, run)} put in another order", pair.new.name, _span(axis, run))
         return

@@ -17,6 +17,7 @@ from audit.diff.effects.undo import Undoer, can_undo, pinned_formulas, reversed_
 from audit.diff.effects.watch import Figure
 from audit.diff.tolerance import NOISE
 from audit.words import count, number
+from audit.workbook.address import Cell
 
 _ROUNDING = 1e-14
 _MANY_CELLS = 200
@@ -54,7 +55,8 @@ def attribute(
     scale = np.array([each.old or 0.0 for each in figures])
     effects[np.abs(effects) <= _ROUNDING * np.abs(scale)] = 0.0
     effects[:, np.isnan(change)] = np.nan
-    how = _sharing(shares, effects[:, 0])
+    deletes = np.array([bool(_lost_cells(edit)) for edit in edits], dtype=bool)
+    how = _sharing(shares, effects[~deletes, 0], effects[deletes, 0])
     rest = change - np.nansum(effects, axis=0)
     rest[~NOISE.exceeded_at(scale, scale + rest) & ~np.isnan(rest)] = 0.0
     suspects = [n for n, edit in enumerate(edits) if np.isnan(effects[n, 0]) or _may_act_unseen(edit)]
@@ -87,12 +89,14 @@ def _effects(
     cell_for_cell = all(edit.cells and edit.kind != "structure" for edit in edits)
     undoing = _undoing([edits[n] for n in made], alignment, meters, cell_for_cell)
     rewritten = any(edit.kind == "formula" and not _adds(edit) for edit in edits)
-    held = idle_additions(len(made), (at for at, n in enumerate(made) if rewritten and _adds(edits[n])), undoing)
-    acting = [at for at in range(len(made)) if at not in held]
+    idle = idle_additions(
+        len(made), (at for at, n in enumerate(made) if rewritten and _adds(edits[n])), undoing
+    )
+    acting = [at for at in range(len(made)) if at not in idle]
     shares = share_out(len(acting), lambda undone: undoing([acting[at] for at in undone]), figures)
     effects[[made[at] for at in acting]] += shares.effects
-    gone = {n: [was for was, now in edit.cells if was and not now] for n, edit in enumerate(edits)}
-    lost = [n for n in gone if gone[n]]
+    gone = [_lost_cells(edit) for edit in edits]
+    lost = [n for n, cells in enumerate(gone) if cells]
     if old := meters.old:
         pinned = pinned_formulas(alignment, edits) if lost else {}
 
@@ -106,6 +110,10 @@ def _effects(
         if edit.kind == "input" and not edit.cells and not can_undo(edit):
             effects[n] = np.nan
     return effects, shares
+
+
+def _lost_cells(edit: Edit) -> list[Cell]:
+    return [was for was, now in edit.cells if was and not now]
 
 
 def _adds(edit: Edit) -> bool:
@@ -143,14 +151,20 @@ def _may_act_unseen(edit: Edit) -> bool:
     return edit.kind == "structure" and not edit.what.startswith(("sheet renamed", "sheet added", "the name"))
 
 
-def _sharing(shares: Shares, effects: Array) -> list[str]:
-    if np.count_nonzero(np.nan_to_num(effects)) < 2:
-        return []
+def _sharing(shares: Shares, effects: Array, of_deletions: Array) -> list[str]:
+    """How the interaction between the edits was shared, in words."""
+    acting, deleting = (np.count_nonzero(np.nan_to_num(each)) for each in (effects, of_deletions))
+    notes = ["Deletions count as done first, so their effects are on the old version."] * bool(
+        acting and deleting
+    )
+    subject = "The other edits" if notes else "The edits"
+    if acting < 2:
+        return notes
     interaction = float(shares.interaction[0])
     if math.isnan(interaction):
-        return ["Each effect is what taking back that edit alone would change."]
+        return [*notes, "Each effect is what taking back that edit alone would change."]
     if abs(interaction) <= 1e-9 * np.nansum(np.abs(effects)):
-        return ["The edits do not interact: each has the same effect with or without the others."]
+        return [*notes, f"{subject} do not interact: each has the same effect with or without the others."]
     size = number(interaction, signed=True)
     rule = {
         "shapley": "by giving each edit its mean effect over every order of the edits (Shapley values)",
@@ -158,8 +172,9 @@ def _sharing(shares: Shares, effects: Array) -> list[str]:
         "and the remainder to those whose effect depends most on the order",
     }[shares.method]
     return [
-        f"The edits interact: the whole change differs by {size} from the sum of their effects taken one "
-        f"by one. That is shared {rule}."
+        *notes,
+        f"{subject} interact: their whole change differs by {size} from the sum of their effects taken one "
+        f"by one. That is shared {rule}.",
     ]
 
 
