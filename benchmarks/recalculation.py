@@ -13,6 +13,12 @@ import time
 from pathlib import Path
 
 COLUMNS = ("formulas", "verified", "stale", "unverified", "load s", "recalc s", "own MB", "engine MB")
+WRITE = """
+import pathlib, sys
+from audit.projection.synthetic import write_synthetic_workbook
+write_synthetic_workbook(pathlib.Path(sys.argv[1]), int(sys.argv[2]))
+"""
+"""Run apart, because a child on Linux inherits its parent's peak memory."""
 
 
 def peak_megabytes() -> list[str]:
@@ -65,10 +71,8 @@ def main() -> None:
     show("workbook", list(COLUMNS))
     with tempfile.TemporaryDirectory() as folder:
         for areas in options.areas:
-            from audit.projection.synthetic import write_synthetic_workbook
-
             options.books.append(Path(folder, f"synthetic_{areas}.xlsx"))
-            write_synthetic_workbook(options.books[-1], areas)
+            subprocess.run([sys.executable, "-c", WRITE, options.books[-1], str(areas)], check=True)
         for path in options.books:
             subprocess.run([sys.executable, __file__, "--measure", path], check=False)
 

@@ -66,6 +66,7 @@ NEVER_STALE = {
     "a fraction as a criterion": {"A1": 1 / 3, "B1": ('=COUNTIF(A1:A2,">"&A1)', 1)},
     "an age group taken for a date": {"A1": "5-9", "B1": ("=ISNUMBER(A1+0)", True)},
     "a function newer than the program": {"B1": ("=_xlfn.IFS(TRUE,1)", ErrorValue("#NAME?"))},
+    "a blank looked up": {"A1": 0, "B1": ('=IFERROR(VLOOKUP(C1,A1:A2,1,0),"none")', "none")},
     "too long for an engine": {"A1": 1, "B1": ("=" + "+".join(["A1"] * 300), 300)},
 }
 

@@ -20,8 +20,8 @@ _LOCAL_TEXT = re.compile(
     r"[<>=]*\s*(?:[-+($€£]*\s*\d[\d\s]*(?:[,/:%)-][\d\s,./:%)-]*|\.\d+[.,%][\d.,]*)|[$€£]\s*[\d.]+)"
 )
 """Text that Excel may read as a number or a date: `1,500`, `7/1/2020`, or a criterion such as `>=90%`."""
-_AGE_GROUP = re.compile(r"(?:<>|=)?\d{1,2} ?- ?\d{1,3}")
-"""Excel may take `5-9` for a date, but as a criterion it still matches the same label."""
+_SPAN = re.compile(r"(?:<>|=)?\d{1,4} ?- ?\d{1,4}")
+"""An age group or a period. Excel may take `5-9` for a date, but as a criterion it matches its own label."""
 _TEXT = re.compile(r'"((?:[^"]|"")*)"')
 _UNKNOWN_TO_LIBREOFFICE = re.compile(r"_xl(?:fn|ws)\.[a-z]")
 """It writes the name of a function that it lacks in small letters."""
@@ -48,7 +48,7 @@ class _Contents:
     text: bool
     digits_as_text: bool
     local_text: bool
-    age_groups: bool
+    spans: bool
     ascending: bool
     descending: bool
 
@@ -69,14 +69,19 @@ class Quirks:
 
     def against_stale(self, cell: Cell, formula: Formula, areas: list[Area]) -> str | None:
         """Why this cell may not be called stale, whatever the engines agree on."""
-        book, used = self._book, functions(formula)
-        if reason := self.missing_input(areas) or unsure_function(formula):
-            return reason
+        return (
+            self.missing_input(areas)
+            or unsure_function(formula)
+            or self._of_file(cell, formula)
+            or self._of_inputs(cell, formula, areas)
+        )
+
+    def _of_file(self, cell: Cell, formula: Formula) -> str | None:
+        book, used, text = self._book, functions(formula), outline(formula)
         if book.calculate_on_load and book.value(cell) == 0:
             return "its stored 0 may only hold the place of a result, as a script saved the file"
         if "unknown" in uses(formula) and cell[1:] not in book.sheets[cell.sheet].arrays:
             return "it is not known whether Excel takes all of its range or one cell of it"
-        text = outline(formula)
         if ("_xlfn." in text and book.value(cell) == ErrorValue("#NAME?")) or (
             book.by_libreoffice and _UNKNOWN_TO_LIBREOFFICE.search(text)
         ):
@@ -87,19 +92,22 @@ class Quirks:
             return "the workbook rounds results as they are displayed"
         if used & _DATES and (book.date_1904 or book.by_libreoffice):
             return "the workbook counts dates from another day than the engines do"
+        return None
+
+    def _of_inputs(self, cell: Cell, formula: Formula, areas: list[Area]) -> str | None:
+        used, text = functions(formula), outline(formula)
         signs, contents = without_text(text), list(map(self._contents, areas))
+        singles = [each for area, each in zip(areas, contents, strict=True) if area.box.size == 1]
         if used & _BY_CHARACTER and ("/" in signs or any(each.fractions for each in contents)):
             return "it may take a fraction apart as text, where the engines write more digits than Excel"
-        if (
-            used & _CRITERIA
-            and "&" in signs
-            and any(area.box.size == 1 and each.fractions for area, each in zip(areas, contents, strict=True))
-        ):
+        if used & _CRITERIA and "&" in signs and any(each.fractions for each in singles):
             return "it joins a fraction into a criterion, where Excel keeps only 15 digits"
         if any(map(_is_local, _TEXT.findall(text))):
             return _REGIONAL
         if _ORDER.search(signs) and any(each.accents for each in contents):
             return "it may compare accented text, whose order depends on the language of the computer"
+        if used & _MODE_ARGUMENT.keys() and any(each.empty for each in singles):
+            return "it may look up a blank, which some programs match with 0 and others do not"
         for area, descending in _searched(cell, formula):
             if not (self._contents(area).descending if descending else self._contents(area).ascending):
                 return "it looks up the nearest match in a list that is not sorted"
@@ -115,13 +123,13 @@ class Quirks:
         if book.by_libreoffice and odd:
             return "LibreOffice saved it, and treats text and TRUE or FALSE otherwise than Excel does"
         as_number = used & _CRITERIA or (area.box.size == 1 and not used & _MODE_ARGUMENT.keys())
-        if as_number and (held.local_text or (held.age_groups and "ISNUMBER" in used)):
+        if as_number and (held.local_text or (held.spans and "ISNUMBER" in used)):
             return _REGIONAL
         return None
 
 
 def _is_local(text: str) -> bool:
-    return bool(_LOCAL_TEXT.fullmatch(text)) and not _AGE_GROUP.fullmatch(text)
+    return bool(_LOCAL_TEXT.fullmatch(text)) and not _SPAN.fullmatch(text)
 
 
 def _contents(book: Workbook, area: Area) -> _Contents:
@@ -139,7 +147,7 @@ def _contents(book: Workbook, area: Area) -> _Contents:
         text=bool(texts),
         digits_as_text=any(map(_DIGITS.fullmatch, texts)),
         local_text=any(map(_LOCAL_TEXT.fullmatch if numbers else _is_local, texts)),
-        age_groups=any(map(_AGE_GROUP.fullmatch, texts)),
+        spans=any(map(_SPAN.fullmatch, texts)),
         ascending=all(a <= b for a, b in pairwise(numbers)) and all(a <= b for a, b in pairwise(texts)),
         descending=all(a >= b for a, b in pairwise(numbers)) and all(a >= b for a, b in pairwise(texts)),
     )
