@@ -126,8 +126,9 @@ def _check_mapped(
         )
         findings = in_context(merge_findings(findings), book, projection)
         last = max([*cells, *(period.end for period in projection.periods)], default=0)
-        findings = with_stale_effects(findings, calculator, cells.get(last, []))
-        findings = with_effects(findings, calculator, cells.get(last, []))
+        # In a workbook of migration rates the populations are inputs, so no fault there moves them.
+        final = [] if projection.mapping.purpose == "migration_rates" else cells.get(last, [])
+        findings = with_effects(with_stale_effects(findings, calculator, final), calculator, final)
         outcome.findings = without_refuted(findings, figures.replication)
     return _totals(stored, recalculated, figures)
 

@@ -9,6 +9,7 @@ import numpy as np
 from audit.checks.plausibility.check import check_plausibility
 from audit.checks.replication.check import check_replication
 from audit.checks.replication.end_to_end import Replication, replicate
+from audit.checks.replication.sum_findings import check_sums
 from audit.mapping.mapped import MappedProjection
 from audit.pipeline.guard import attempt
 from audit.results.findings import NotChecked, Outcome
@@ -52,6 +53,9 @@ def check_figures(
             outcome.add(check_replication(projection, replication))
             totals = {year: float(table.values.sum()) for year, table in replication.populations.items()}
             result.replicated = {year: total for year, total in totals.items() if np.isfinite(total)}
+    else:
+        with attempt("The totals against their parts", outcome):
+            outcome.add(check_sums(replicate(projection)))
     with attempt("The plausibility of the figures", outcome):
         outcome.add(check_plausibility(projection, replication))
     if evidence is None:

@@ -25,7 +25,6 @@ def check_linked(book: Workbook, projection: MappedProjection | None, given: Seq
         try:
             sources[key] = load_workbook(path) if path else None
         except InputError as error:
-            sources[key] = None
             outcome.not_checked.append(NotChecked(f"The link to {link.file_name}", str(error)))
     outcome.add(check_links(book, sources))
     if projection is None:

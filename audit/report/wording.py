@@ -55,7 +55,7 @@ def _last_year(report: Report) -> str:
     known = "; ".join(f"{value} {listing(names)}" for value, names in ways.items())
     own = totals.replicated if totals.stored is None else totals.stored
     gap = 0.0 if own is None or totals.published is None else own - totals.published
-    apart = f", a gap of {number(abs(gap))}" if abs(gap) >= 1 else ""
+    apart = f", a gap of {abs(gap):,.0f}" if abs(gap) >= 1 else ""
     return f"The {year} total is {known}{apart}." if known else ""
 
 

@@ -114,6 +114,19 @@ def test_a_source_that_has_changed_is_one_finding(monkeypatch):
     assert (finding.rule, finding.effect) == ("outdated-link", pytest.approx(-250))
 
 
+def test_a_total_in_a_book_of_results_is_held_against_its_parts():
+    book = results_book(sdc_book(INPUTS), lambda index: index)
+    for name, sheet in book.sheets.items():
+        sheet.values[24, 2] = "Total"
+        for column in 3, 4:
+            ages = [sheet.values[row, column] for row in range(6, 24)]
+            sheet.values[24, column] = sum(ages) + 500 * ((name, column) == ("CO2", 4))
+    examined = examine(book)
+    examined.calculator.close()
+    (finding,) = [each for each in examined.report.findings if each.category == "replication"]
+    assert (finding.sheet, finding.range) == ("CO2", "D24")
+
+
 def test_a_county_linked_to_another_shows_without_the_source():
     examined = examine(results_book(sdc_book(INPUTS), lambda index: index or 1))
     examined.calculator.close()
