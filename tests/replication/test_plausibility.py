@@ -24,6 +24,7 @@ ALL = slice(None)
         ("survival", times((2, FEMALE, 15), 100), "rate-in-wrong-unit", "G41"),
         ("survival", times(ALL, 100), "rate-in-wrong-unit", "E3:P43"),
         ("survival", times((2, MALE, 2), 0.1), "implausible-rate", "G5"),
+        ("survival", times((ALL, MALE, 14), 0.1), "implausible-rate", "E17:P17"),
         ("survival", times((2, MALE, 2), 0.99), "odd-rate", "G5"),
         ("fertility", times((3, 3), 100), "rate-in-wrong-unit", "H6"),
         ("fertility", times((3,), 1000), "rate-in-wrong-unit", "H3:H10"),

@@ -92,6 +92,12 @@ def survival_suspects(rates: Array, ages: Array, method: Method, limits: Limits)
     low = (rates < least) & (ages < 60)
     likely = np.where(common >= least, common, np.nan)
     yield Suspect(rules.IMPLAUSIBLE_RATE, low, f"below the limit of {least:.3g} for ages under 60", likely)
+    # From 60 on there is no one limit, but survival falls with age.
+    older = np.concatenate([rates[..., 1:], np.full_like(rates[..., :1], np.nan)], axis=-1)
+    dip = (ages >= 60) & (rates < older / 2) & (older <= 1)
+    tenfold = np.where((10 * rates >= older) & (rates <= 0.1), 10 * rates, np.nan)
+    likely = np.where(common >= older, common, tenfold)
+    yield Suspect(rules.IMPLAUSIBLE_RATE, dip, "less than half that of the next older age group", likely)
     if np.isfinite(common).mean() >= _NEARLY_ALL:
         odd = np.isfinite(rates + common) & ~_same(rates, common)
         # An area that differs at most ages has a life table of its own.
