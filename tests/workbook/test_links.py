@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+from audit import run
 from audit.checks.links import check_links
 from audit.workbook.links import find_source
 from audit.workbook.load import load_workbook
@@ -83,3 +84,17 @@ def test_a_source_without_stored_results_is_not_checked(book):
 def test_a_link_that_no_formula_uses_is_no_finding(tmp_path):
     book = load_workbook(write_raw(tmp_path / "out.xlsx", "", link=("Base.xlsx", KEPT)))
     assert check_links(book, {"1": None}).findings == []
+
+
+def test_a_web_address_gives_its_file_name(tmp_path):
+    link = ("https://example.invalid/Shared/Base%201.xlsx?web=1", KEPT)
+    assert (
+        load_workbook(write_raw(tmp_path / "out.xlsx", ROWS, link=link)).links["1"].file_name == "Base 1.xlsx"
+    )
+
+
+def test_a_source_that_is_there_but_unreadable_is_not_called_missing(book, tmp_path):
+    (tmp_path / "Base 2023.xlsx").write_text("county,value")
+    report = run(book.path)
+    assert report.findings == []
+    assert ["plain text" in item.why for item in report.not_checked if "Base 2023" in item.what] == [True]
