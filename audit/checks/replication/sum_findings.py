@@ -159,15 +159,18 @@ def _reaches(grand: Total | None, total: Total) -> bool:
     return bool(np.isclose(grand.gap.sum(), total.gap[total.departing].sum(), rtol=0.02))
 
 
-def _projected_whole(replication: Replication, block: Block, totals: Sequence[Total]) -> Iterator[Finding]:
+def _projected_whole(
+    replication: Replication, totals: Sequence[Total], grand: Total | None
+) -> Iterator[Finding]:
     """Where the last year's column for the whole area is not the sum of the areas, and yet no fault."""
     projection, year = replication.projection, replication.projection.periods[-1].end
     column = next((total for total in totals if total.over == (0,)), None)
     if column is None or column.departing.any():
         return
-    projected = whole_area_figures(projection, replication.walks[-1]).work_out(block.role)
+    projected = whole_area_figures(projection, replication.walks[-1]).work_out("population")
     follows = np.abs(column.laid.values - projected) < np.abs(column.gap)
     if follows.mean() > 0.5 and gross(column.gap) > _SLIGHT * gross(column.expected):
+        gap = float(np.nansum(column.gap))
         due, seen = contrast(float(np.nansum(column.expected)), float(np.nansum(column.laid.values)))
         areas = count(len(projection.axes[AREA]), projection.mapping.areas.word)
         yield rules.WHOLE_PROJECTED.finding(
@@ -175,7 +178,7 @@ def _projected_whole(replication: Replication, block: Block, totals: Sequence[To
             f"and they sum to {due}.",
             key="the whole area",
             where=f"total population, {year}",
-            effect=float(np.nansum(column.gap)),
+            effect=gap if grand is not None and np.isclose(grand.gap.sum(), gap, rtol=0.02) else 0.0,
             size=gross(column.gap),
             **location(projection, (column.laid, column.laid.present)),
         )
@@ -196,7 +199,7 @@ def check_sums(replication: Replication) -> Outcome:
         if grand is not None and not strays and not any(total.departing.any() for total in totals):
             inherited = bool(np.abs(grand.gap) > _SLIGHT * grand.expected)
         if block is last:
-            projected += _projected_whole(replication, block, totals)
+            projected += _projected_whole(replication, totals, grand)
         for total in totals:
             over_ages = total.over == (len(projection.axes) - 1,)
             if block.role == "births_by_mother" and over_ages and label in stepped:
