@@ -96,5 +96,5 @@ def test_a_web_address_gives_its_file_name(tmp_path):
 def test_a_source_that_is_there_but_unreadable_is_not_called_missing(book, tmp_path):
     (tmp_path / "Base 2023.xlsx").write_text("county,value")
     report = run(book.path)
-    assert report.findings == []
+    assert not report.findings
     assert ["plain text" in item.why for item in report.not_checked if "Base 2023" in item.what] == [True]
