@@ -45,6 +45,11 @@ IDIOMS = {
     "a year as text heads the column": 'B1 holds "2020"; B2:B9 holds 4; R!A1 holds =SUM(S!B:B)',
     "person-years above each age": "A1:A9 holds 5; B1:B9 holds =SUM(A1:A20)/A1",
     "a window that rolls": "A1:A12 holds 5; B1:B9 holds =A1/SUM(A1:A4)",
+    "the rest of the state": f"{AREAS}; A9 holds Rest of the state; B9 holds =SUM(B2:B7)",
+    "the nation below its states": f"{AREAS}; A8:A9 lists Nation, Total; B8 holds 900; B9 holds =SUM(B2:B7)",
+    "a rate ends the list": f"{AREAS}; A1 holds Total; B1 holds =SUM(B2:B7); A8 holds Sex ratio",
+    "a total that picks its items": f"{AREAS}; A9 holds Total gains; B9 holds =B2+B3+B5+B6+B7+B8",
+    "deaths over those still to come": "A1:A9 holds 4; B1:B9 holds =A1/SUM(A1:A50)",
     "broad age groups": f"A1:A8 lists {AGES}; B1:B8 holds 5; A9:A10 lists Under 25, 25+; "
     "B9 holds =SUM(B1:B5); B10 holds =SUM(B6:B8)",
     "a year heads the column": "B1 holds 2020; B2:B8 holds 5; B9 holds =SUM(B2:B8)",

@@ -4,7 +4,8 @@ import openpyxl
 import pytest
 
 import audit
-from tests.formulas.examples import alarms
+from audit.checks.formulas.check import check_formulas
+from tests.formulas.examples import alarms, example_book
 
 COUNTIES = "Adams, Barnes, Benson, Cass, Dunn, Eddy"
 AGES = "0-4, 5-9, 10-14, 15-19, 20-24, 25+"
@@ -101,15 +102,12 @@ def test_a_fault_and_its_repair(change, cells, expected):
     assert found(f"{table(COUNTIES)}; {change}") == [(cells, expected)]
 
 
-@pytest.mark.parametrize(
-    ("total", "cell", "expected"),
-    [
-        ("A9 holds Vermont; B9 holds =SUM(B2:B7)", "B9", "=SUM(B2:B8)"),
-        ("A1 holds Total; B1 holds =SUM(B2:B7)", "B1", "=SUM(B2:B8)"),
-    ],
-)
-def test_a_total_that_lacks_the_last_county(total, cell, expected):
-    assert found(f"A2:A8 lists {COUNTIES}, Foster; B2:B8 holds 5; {total}") == [(cell, expected)]
+@pytest.mark.parametrize(("row", "label", "severity"), [(1, "Total", "warning"), (9, "Vermont", "note")])
+def test_a_total_that_lacks_the_last_county(row, label, severity):
+    total = f"A{row} holds {label}; B{row} holds =SUM(B2:B7)"
+    book = example_book(f"A2:A8 lists {COUNTIES}, Foster; B2:B8 holds 5; {total}")
+    (finding,) = check_formulas(book).findings
+    assert (finding.range, finding.severity, finding.expected) == (f"B{row}", severity, "=SUM(B2:B8)")
 
 
 @pytest.mark.parametrize("text", ["1 234", "1\u00a0234", "$1,234", "1.234,0", "1.234E+03", "1234*"])

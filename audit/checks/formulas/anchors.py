@@ -119,6 +119,9 @@ def _slipped_range(survey: Survey, read: Read, across: bool) -> Fault | None:
     is_total |= bool(TOTAL_LABEL.search(str(read.source.values.get(beyond[:2], ""))))
     if not layout.filled(first) or (layout.filled(beyond) and not is_total):
         return None
+    last_line = first._replace(left=stop) if across else first._replace(top=stop)
+    if read.source is read.home and start - box[across] in (0, 1) and not layout.filled(last_line):
+        return None  # from its own line to far past the end: all that is still to come
     ends = Edge(start, True), Edge(stop, True)
     fixed = ref._replace(left=ends[0], right=ends[1]) if across else ref._replace(top=ends[0], bottom=ends[1])
     says = (

@@ -127,6 +127,7 @@ def _is_a_pasted_patch(setting: Setting) -> bool:
         is_alone = suspect.odd == setting.length and not setting.is_rare(2)
     else:  # Years or ages at an end may be history, or have no use for the formula.
         is_alone = not suspect.odd and setting.is_rare(2) and setting.ends_a_list_of_names
+        is_alone &= setting.survey.number(setting.layout.sheet, setting.first) not in (0, 1)
     return is_alone and setting.fits and setting.leaves_an_input_unread
 
 
