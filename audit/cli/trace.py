@@ -21,4 +21,4 @@ def trace(
     """Show the tree of inputs behind a figure, with their labels and values."""
     from audit.pipeline.tracing import trace_cell
 
-    say(str(trace_cell(workbook, cell, depth, width, mapping=mapping)))
+    say(str(trace_cell(workbook, cell, depth=depth, width=width, mapping=mapping)))

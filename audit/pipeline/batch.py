@@ -21,6 +21,8 @@ Progress = Callable[[int, int, str], None]
 @dataclass(frozen=True)
 class Audited:
     path: Path
+    name: str
+    """What the report calls it."""
     report: Report
     projection: MappedProjection | None
     linked_to: tuple[str, ...] = ()
@@ -36,13 +38,14 @@ class Batch:
 
     def audit(self, path: Path) -> Audited:
         if path.is_dir():
-            return Audited(path, *examine_folder(path, self.mapping, self.evidence))
+            return Audited(path, path.resolve().name, *examine_folder(path, self.mapping, self.evidence))
         book = load_workbook(path)
         examined = examine(book, self.mapping, self.evidence, self.engine, self.paths)
         examined.calculator.close()
         pictures = tuple(sheet_pictures(book, examined.report.findings))
         linked_to = tuple(link.file_name for link in book.links.values())
-        return Audited(path, replace(examined.report, pictures=pictures), examined.projection, linked_to)
+        report = replace(examined.report, pictures=pictures)
+        return Audited(path, path.name, report, examined.projection, linked_to)
 
     def try_audit(self, path: Path) -> Audited | InputError:
         try:

@@ -1,5 +1,6 @@
 """One report from those of several files and from the checks that concern them all."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import astuple, replace
 from pathlib import Path
@@ -27,6 +28,7 @@ def combine(
     audited: Sequence[Audited], unusable: Sequence[InputError], common: Outcome, other_inputs: Sequence[Path]
 ) -> Report:
     several = len(audited) + len(unusable) > 1
+    audited = _told_apart(audited)
     outcome = Outcome(not_checked=[NotChecked(str(error.file), _without_file(error)) for error in unusable])
     if several:
         outcome.sections.append(_by_file(audited))
@@ -39,7 +41,7 @@ def combine(
             own.findings = [finding for finding in own.findings if finding.message not in told]
         outcome.add(own)
     outcome.add(common)
-    of_main = f"The totals are those of {main.path.name}." if main.report.totals else ""
+    of_main = f"The totals are those of {main.name}." if main.report.totals else ""
     report = Report.assemble(
         f"Audit of {count(len(audited) + len(unusable), 'file')}" if several else main.report.title,
         outcome,
@@ -57,6 +59,19 @@ def combine(
     )
 
 
+def _told_apart(audited: Sequence[Audited]) -> list[Audited]:
+    """Files of one name, from different folders, go by their paths."""
+    names = Counter(each.name.casefold() for each in audited)
+    return [_renamed(each, str(each.path)) if names[each.name.casefold()] > 1 else each for each in audited]
+
+
+def _renamed(each: Audited, name: str) -> Audited:
+    findings = (replace(f, workbook=name) if f.workbook == each.name else f for f in each.report.findings)
+    pictures = (replace(picture, workbook=name) for picture in each.report.pictures)
+    report = replace(each.report, findings=tuple(findings), pictures=tuple(pictures))
+    return replace(each, name=name, report=report)
+
+
 def _outcome(report: Report) -> Outcome:
     return Outcome(
         list(report.findings), list(report.checked), list(report.not_checked), list(report.sections)
@@ -64,7 +79,7 @@ def _outcome(report: Report) -> Outcome:
 
 
 def _named(each: Audited) -> Outcome:
-    name, report = each.path.name, each.report
+    name, report = each.name, each.report
     return Outcome(
         list(report.findings),
         [f"{name}: {line}" for line in report.checked],
@@ -77,7 +92,7 @@ def _by_file(audited: Sequence[Audited]) -> Section:
     counted = ["Errors", "Warnings", "Notes", "Formulas", "Verified", "Stale", "Unverified"]
     rows: list[list[Entry]] = [
         [
-            each.path.name,
+            each.name,
             each.projection.mapping.name if each.projection else "none",
             *map(each.report.count, SEVERITIES),
             *astuple(each.report.recalculation),

@@ -1,7 +1,5 @@
 """The trace of a figure, labelled in the terms of the mapping that fits."""
 
-from pathlib import Path
-
 from audit.files import StrPath
 from audit.mapping.apply import choose_mapping
 from audit.mapping.terms import Terms
@@ -10,7 +8,7 @@ from audit.workbook.trace import Trace, find_cell, trace
 
 
 def trace_cell(
-    workbook: StrPath, cell: str, depth: int = 3, width: int = 8, *, mapping: Path | None = None
+    workbook: StrPath, cell: str, *, depth: int = 3, width: int = 8, mapping: StrPath | None = None
 ) -> Trace:
     """What lies behind a cell such as `"'2050 Pro'!E20"`, to `depth` formulas back.
 

@@ -25,7 +25,7 @@ def write_marked_copies(report: Report, folder: Path) -> Iterator[str]:
     marked = [
         (source, notes)
         for source in sources
-        if (notes := _notes([f for f in faults if f.workbook == source.name]))
+        if (notes := _notes([f for f in faults if f.workbook in (source.name, str(source))]))
     ]
     if not marked:
         yield "No marked copy: no cell has an error or a warning."

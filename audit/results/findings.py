@@ -28,7 +28,7 @@ class Finding:
     key: str = ""
     """What the finding is about, in labels. No addresses or amounts: it must survive an inserted row."""
     workbook: str | None = None
-    """The file's name, without its folder."""
+    """The file's name; its path, if another file of the audit has that name."""
     sheet: str | None = None
     range: str | None = None
     """The smallest A1 range that holds the cause."""

@@ -88,6 +88,15 @@ def test_ids_survive_an_inserted_row_and_a_new_file_name(tmp_path):
     assert ids("a.xlsx", 1) == ids("b.xlsx", 4)
 
 
+def test_two_files_of_one_name_go_by_their_paths(tmp_path):
+    paths = [tmp_path / folder / "a.xlsx" for folder in ("old", "new")]
+    for path, cell in zip(paths, ("A1", "C5"), strict=True):
+        path.parent.mkdir()
+        write_book(path, {"S": {cell: ("=1+1", 3)}})
+    found = {(finding.workbook, finding.range) for finding in serious(audit.run(paths))}
+    assert found == {(str(paths[0]), "A1"), (str(paths[1]), "C5")}
+
+
 def test_a_defect_in_one_check_is_not_an_all_clear(tmp_path, monkeypatch):
     monkeypatch.delenv("SDC_AUDIT_DEBUG")
     monkeypatch.setattr("audit.pipeline.examine.recalculate", lambda *_: 1 / 0)
