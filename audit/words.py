@@ -11,6 +11,11 @@ def printable(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
+def literal(text: str) -> str:
+    """Text as a template for `str.format` must hold it."""
+    return text.replace("{", "{{").replace("}", "}}")
+
+
 def number(value: float, *, signed: bool = False) -> str:
     """Whole with separators from 100 up, and four significant digits below: 3,333 and 9.658."""
     sign = "+" if signed and value else ""

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from audit.diff.alignment.align import align
-from audit.diff.alignment.layout import Alignment, count_formulas
+from audit.diff.alignment.layout import Alignment
 from audit.diff.comparison import Comparison
 from audit.diff.consequences import changed_results, consequences
 from audit.diff.edits.by_figures import DIGITS, changed_inputs, changed_scope, result_cells, with_multipliers
@@ -183,7 +183,7 @@ def _attributed(
 
 def _mostly_unmatched(alignment: Alignment) -> bool:
     matched = sum(len(pair.old.formulas) for pair in alignment.pairs.values())
-    return 2 * matched < count_formulas(alignment.old)
+    return 2 * matched < alignment.old.formula_count
 
 
 def _unseen(edits: Sequence[Edit], old: Version, new: Version) -> bool:

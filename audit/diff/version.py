@@ -9,7 +9,6 @@ from functools import cached_property
 from pathlib import Path
 
 from audit.checks.replication.end_to_end import Replication, replicate
-from audit.diff.alignment.layout import count_formulas
 from audit.diff.figures import MappedFigures, mapped_figures
 from audit.files import StrPath
 from audit.mapping.apply import OWN_SUFFIX, choose_mapping
@@ -52,7 +51,7 @@ class Version:
 
     @property
     def has_formulas(self) -> bool:
-        return count_formulas(self.book) > 0
+        return self.book.formula_count > 0
 
     @cached_property
     def replication(self) -> Replication:

@@ -153,8 +153,7 @@ def _totals(
 
 def _counts(book: Workbook, recalculation: Recalculation | None) -> FormulaCounts:
     if recalculation is None:
-        formulas = sum(len(sheet.formulas) for sheet in book.sheets.values())
-        return FormulaCounts(formulas, unverified=formulas)
+        return FormulaCounts(book.formula_count, unverified=book.formula_count)
     return FormulaCounts(
         recalculation.formulas, recalculation.verified, recalculation.stale, recalculation.unverified
     )

@@ -11,14 +11,13 @@ from datetime import date
 
 import numpy as np
 
-from audit.files import StrPath
 from audit.tables.align import without_groupings
 from audit.tables.areas import area_names
 from audit.tables.columns import heading_key
 from audit.tables.labels import AgeGroup, name_key
 from audit.tables.numbers import parse_number
 from audit.tables.read import table_of
-from audit.tables.rows import Rows, read_rows
+from audit.tables.rows import Rows
 from audit.tables.table import AGE, AREA, FEMALE, MALE, SEX, SEXES, TOTAL, YEAR, Table
 
 POPULATION_HEADINGS = ("population", "pop", "base_population", "estimate", "projection", "people", "persons")
@@ -41,16 +40,11 @@ class Populations:
     """The day of each year, where the file fixes it. `2020` is a July estimate, `April 2020` a count."""
 
 
-def read_populations(path: StrPath, areas: Collection[str] = ()) -> Populations:
+def populations_of(rows: Rows, areas: Collection[str] = ()) -> Populations:
     """A Census Bureau county file, or any table of people.
 
     From a file of several states, the one state that holds `areas` is kept, if there is one.
     """
-    return populations_of(read_rows(path), areas)
-
-
-def populations_of(rows: Rows, areas: Collection[str] = ()) -> Populations:
-    """As `read_populations`, for rows that are already read."""
     if is_census_file(rows):
         return _census(_counties(rows, areas))
     if rows.find("level") is not None and {row.cells[rows.column("level")] for row in rows.rows} >= {AREA}:

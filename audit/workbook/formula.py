@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from audit.words import literal
 from audit.workbook.address import LAST_COLUMN, LAST_ROW, Box, column_letters, column_number, quote_sheet
 
 _CELL = r"\$?[A-Za-z]{1,3}\$?[0-9]{1,7}"
@@ -84,12 +85,12 @@ class Formula:
         columns: list[int] = []
         self._rows = rows
         self._columns = columns
-        pieces = ["=", _escape(parts[0])]
+        pieces = ["=", literal(parts[0])]
         for index, ref in enumerate(refs):
             corners = [(ref.top, ref.left), (ref.bottom, ref.right)][: 1 + ref.is_range]
-            pieces.append(_escape(prefixes[index] if prefixes else ref.prefix))
+            pieces.append(literal(prefixes[index] if prefixes else ref.prefix))
             pieces.append(":".join(self._corner(*corner) for corner in corners))
-            pieces.append(_escape(parts[index + 1]))
+            pieces.append(literal(parts[index + 1]))
         self._template = "".join(pieces)
 
     def _corner(self, row: Edge | None, column: Edge | None) -> str:
@@ -181,7 +182,3 @@ def _sheets(prefix: str | None) -> tuple[str | None, str | None, str | None]:
     book, _, name = name.rpartition("]")
     sheet, _, last_sheet = name.partition(":")
     return sheet, last_sheet or None, book.rpartition("[")[2] or None
-
-
-def _escape(text: str) -> str:
-    return text.replace("{", "{{").replace("}", "}}")

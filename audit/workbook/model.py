@@ -125,6 +125,10 @@ class Workbook:
     """The format, such as `.xls`, where LibreOffice translated the formulas."""
 
     @property
+    def formula_count(self) -> int:
+        return sum(len(sheet.formulas) for sheet in self.sheets.values())
+
+    @property
     def name(self) -> str:
         return self.path.name
 

@@ -56,5 +56,5 @@ def recalculate(
         for position, new in zip(filled(sheet, cell[1:]), result, strict=True):
             if not agree(old := sheet.values[position], new):
                 stale[Cell(cell.sheet, *position)] = StaleResult(old, 0.0 if new is None else new)
-    formulas = sum(len(sheet.formulas) for sheet in book.sheets.values())
+    formulas = book.formula_count
     return Recalculation(engine, formulas, len(verdicts.stale), stale, verdicts.unverified)

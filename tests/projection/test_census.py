@@ -3,7 +3,13 @@ from datetime import date
 import pytest
 
 from audit.errors import InputError
-from audit.tables.census import read_populations
+from audit.tables.census import populations_of
+from audit.tables.rows import read_rows
+
+
+def read_populations(path, areas=()):
+    return populations_of(read_rows(path), areas)
+
 
 HEAD = "SUMLEV,STATE,COUNTY,STNAME,CTYNAME,"
 

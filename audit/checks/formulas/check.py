@@ -23,7 +23,7 @@ from audit.workbook.references import is_dynamic
 
 def check_formulas(book: Workbook) -> Outcome:
     """The faults in the formulas of `book`, one finding for each cause."""
-    formulas = sum(len(sheet.formulas) for sheet in book.sheets.values())
+    formulas = book.formula_count
     if book.formulas_unread or not formulas:
         why = book.formulas_unread or "It holds values only. If a copy with its formulas exists, audit that."
         return Outcome(not_checked=[NotChecked(f"The formulas of {book.name}", why)])

@@ -5,13 +5,13 @@ from itertools import combinations
 
 import numpy as np
 
-from audit.checks.publication.misses import Tally, literal, plural, tally_sum
+from audit.checks.publication.misses import Tally, plural, tally_sum
 from audit.checks.publication.sums import PRINTED_SUM
 from audit.results.findings import NotChecked, Rule
 from audit.tables.combine import covers_all_ages, merge
 from audit.tables.publication import Publication
 from audit.tables.table import AGE, AREA, REGION, SEX, SEXES, TOTAL, YEAR, Table
-from audit.words import listing
+from audit.words import listing, literal
 
 PRINTED_TWICE = Rule(
     name="printed-twice",

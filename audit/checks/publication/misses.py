@@ -12,7 +12,7 @@ from audit.explain.evidence import rounding_allowance
 from audit.results.findings import NotChecked, Rule
 from audit.tables.combine import join_sources
 from audit.tables.table import AGE, AREA, PERIOD, REGION, SEX, TOTAL, YEAR, Table
-from audit.words import count, listing
+from audit.words import count, listing, literal
 
 _NOISE = 1e-9
 _MOSTLY = 0.8
@@ -153,7 +153,3 @@ def place(labels: Mapping[str, str]) -> str:
     if sex or age:
         who.append(f"{sex}s aged {age}" if sex and age else f"{sex}s" if sex else f"ages {age}")
     return " in ".join(filter(None, [", ".join(who), labels.get(YEAR) or labels.get(PERIOD)]))
-
-
-def literal(text: str) -> str:
-    return text.replace("{", "{{").replace("}", "}}")

@@ -15,10 +15,6 @@ from audit.workbook.model import Workbook
 _FEW_FORMULAS = 3
 
 
-def count_formulas(book: Workbook) -> int:
-    return sum(len(sheet.formulas) for sheet in book.sheets.values())
-
-
 class Difference(NamedTuple):
     """A side is None where a block that was cut and pasted left no counterpart."""
 
@@ -89,7 +85,7 @@ class Alignment:
     @cached_property
     def pasted(self) -> bool:
         """Whether one version is a copy as values: it has no formulas, and the other more than a few."""
-        fewer, more = sorted(map(count_formulas, (self.old, self.new)))
+        fewer, more = sorted((self.old.formula_count, self.new.formula_count))
         return fewer == 0 and more > _FEW_FORMULAS
 
     @cached_property

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from audit.diff.alignment.content import same_value
 from audit.diff.alignment.follow import Follower
-from audit.diff.alignment.layout import Alignment, count_formulas
+from audit.diff.alignment.layout import Alignment
 from audit.diff.edits.edit import Edit, entry_text
 from audit.words import count
 from audit.workbook.address import Cell, quote_sheet
@@ -18,7 +18,7 @@ _ORIGIN = (1, 1)
 
 
 def name_edits(alignment: Alignment) -> Iterator[Edit]:
-    if not (alignment.pairs and count_formulas(alignment.old) and count_formulas(alignment.new)):
+    if not (alignment.pairs and alignment.old.formula_count and alignment.new.formula_count):
         return
     renamed = alignment.renamed
     old = {_key(name, renamed.get(name.sheet or "", name.sheet)): name for name in _names(alignment.old)}

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from audit.diff.alignment.content import Contents
-from audit.diff.alignment.layout import Alignment, SheetPair, count_formulas
+from audit.diff.alignment.layout import Alignment, SheetPair
 from audit.diff.alignment.lines import Lines, longest_rising, runs
 from audit.diff.edits.edit import Edit
 from audit.words import count, listing
@@ -43,7 +43,7 @@ def _edit(
 def _settings(alignment: Alignment) -> Iterator[Edit]:
     old, new = alignment.old, alignment.new
     if alignment.pasted and not (old.formulas_unread or new.formulas_unread):
-        was, now = ("formulas" if count_formulas(book) else "values only" for book in (old, new))
+        was, now = ("formulas" if book.formula_count else "values only" for book in (old, new))
         yield _edit(f"the old version has {was}, and the new one has {now}", old=was, new=now)
     for setting, before, after in (
         ("manual calculation", old.manual_calculation, new.manual_calculation),

@@ -58,8 +58,3 @@ def changed(step: str, name: str | None, change: Callable[[Array, float], Array]
 
 def filled(values: Array, value: float) -> Array:
     return np.full_like(values, value)
-
-
-def literal(label: str) -> str:
-    """A label as `Guess.says` must hold it."""
-    return label.replace("{", "{{").replace("}", "}}")

@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 
 from audit.checks.replication.figures import NAMES, RATES, Figures
-from audit.checks.replication.guesses.guess import Guess, Scene, changed, literal
+from audit.checks.replication.guesses.guess import Guess, Scene, changed
 from audit.demography.cohort import Array
 from audit.tables.table import AGE, AREA, SEX
-from audit.words import listing
+from audit.words import listing, literal
 
 
 def _comes(name: str | None) -> str:

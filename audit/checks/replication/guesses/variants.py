@@ -8,10 +8,11 @@ from itertools import product
 import numpy as np
 
 from audit.checks.replication.figures import NAMES, Figures
-from audit.checks.replication.guesses.guess import Guess, Scene, changed, filled, literal
+from audit.checks.replication.guesses.guess import Guess, Scene, changed, filled
 from audit.demography.cohort import Array, Method, by_starting_age, survive
 from audit.explain.inference.patches import Mask
 from audit.tables.table import AGE, AREA
+from audit.words import literal
 
 _MOTHERS = {
     "starting": "the women at the start of the period",
