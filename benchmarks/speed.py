@@ -27,6 +27,8 @@ from audit.projection.workbook import write_workbook
 OPENPYXL = "import sys, openpyxl; [openpyxl.load_workbook(sys.argv[1], data_only=d) for d in (False, True)]"
 FORMULAS = "import sys, formulas; formulas.ExcelModel().loads(sys.argv[1]).finish().calculate()"
 COUNTIES = 53
+FINISHED = (0, 1, 6)
+"""Exit statuses. spreadsheet-auditor gives 6 when it stops at its default cap of 50,000 formulas."""
 
 
 class Cost(NamedTuple):
@@ -45,7 +47,7 @@ def run_once(command: list[str], watch_memory: bool) -> Cost:
                 peak, sum(each.memory_info().rss for each in (parent, *parent.children(recursive=True)))
             )
         time.sleep(0.01)
-    if process.wait() not in (0, 1):
+    if process.wait() not in FINISHED:
         raise SystemExit(f"failed: {' '.join(command)}")
     return Cost(time.perf_counter() - started, peak / 1e6)
 
