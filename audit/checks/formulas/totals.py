@@ -13,6 +13,7 @@ from audit.checks.formulas.meaning import (
     tokens,
 )
 from audit.checks.formulas.short_range import skips_a_term, stops_short
+from audit.checks.formulas.summaries import short_summary
 from audit.checks.formulas.survey import Survey
 from audit.checks.formulas.total_block import Total, as_total
 from audit.results.findings import Rule
@@ -44,6 +45,8 @@ def check_totals(survey: Survey, known: list[Fault]) -> Iterator[Fault]:
                 fault = stops_short(survey, total)
                 if not any((layout.sheet, total.cell(end)) in gaps for end in (total.start, total.stop)):
                     fault = fault or _reaches_outside(total)
+            elif not fault:
+                fault = short_summary(survey, layout.sheet, box, formula)
             if fault := fault or skips_a_term(survey, layout, box, formula):
                 yield fault
 
