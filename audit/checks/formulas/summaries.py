@@ -141,7 +141,7 @@ def _lacks_a_sheet(survey: Survey, sheet: Sheet, box: Box, formula: Formula, ref
     if not lost or len(lost) * _MEMBERS_FOR_EACH_LOST > len(added):
         return None
     terms = (("+", refs[0]._replace(sheet=other.name, last_sheet=None)) for other in lost)
-    whole = formula is unwrapped(formula) and read.size == 1
+    whole = as_sum(formula) is not None and read.size == 1
     expected = (
         from_tokens((*tokens(formula), *(token for term in terms for token in term))) if whole else None
     )
