@@ -294,3 +294,13 @@ def test_a_date_is_shown_as_a_date(date_1904, year):
     for book in books:
         book.sheets["S"].dates.add((1, 1))
     assert edits(*books) == [("input", "S!A1", f"{year}-04-01 changed to {year}-07-01")]
+
+
+def test_lines_that_were_sorted_and_respelled_are_followed_into_pasted_values():
+    old = make_book({"S": {f"A{n}": f"{name} County" for n, (name, _) in enumerate(ROWS, 1)}})
+    old.sheets["S"].formulas |= make_book(table(ROWS, total=False)).sheets["S"].formulas
+    order = [3, 0, 4, 2, 1]
+    new = {f"A{n}": ROWS[was][0].upper() for n, was in enumerate(order, 1)}
+    new |= {f"C{n}": 2 * ROWS[was][1] for n, was in enumerate(order, 1)}
+    (pair,) = align(old, make_book({"S": new})).pairs.values()
+    assert [pair.rows.follow(was + 1) for was in order] == [1, 2, 3, 4, 5]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 
 from audit.diff.alignment.content import Contents, mark
 from audit.diff.alignment.likeness import Likeness, sightings
 from audit.diff.alignment.lines import Lines, longest_rising
+from audit.tables.labels import name_key
 from audit.workbook.address import LAST_ROW
 from audit.workbook.model import Value
 
@@ -51,8 +52,8 @@ def match_names(old: Contents, new: Contents, axis: int) -> Lines | None:
     typed = _typed(old, axis, used[0]), _typed(new, axis, used[1])
     pairs = {}
     # Lines that share their labels may differ in a code or a year. That leaves those with edited figures.
-    for sorts in (str,), (str, float), (str,):
-        before, after = (_named(lines, sorts) for lines in typed)
+    for known_by in _labels, _labels_and_numbers, _labels, _labels_however_spelled:
+        before, after = (_named(lines, known_by) for lines in typed)
         for name in before.keys() & after.keys():
             pairs[before[name]] = after[name]
             del typed[0][before[name]], typed[1][after[name]]
@@ -72,9 +73,23 @@ def _typed(sheet: Contents, axis: int, lines: Iterable[int]) -> dict[int, list[V
     return typed
 
 
-def _named(typed: Mapping[int, Sequence[Value]], sorts: tuple[type, ...]) -> dict[Hashable, int]:
-    """The lines that their entries of these `sorts` tell from all others."""
-    names = {line: frozenset(mark(x) for x in held if type(x) in sorts) for line, held in typed.items()}
+def _labels(entries: Sequence[Value]) -> frozenset[Hashable]:
+    return frozenset(entry for entry in entries if type(entry) is str)
+
+
+def _labels_and_numbers(entries: Sequence[Value]) -> frozenset[Hashable]:
+    return frozenset(mark(entry) for entry in entries if type(entry) in (str, float))
+
+
+def _labels_however_spelled(entries: Sequence[Value]) -> frozenset[Hashable]:
+    return frozenset(name_key(entry) for entry in entries if type(entry) is str)
+
+
+def _named(
+    typed: Mapping[int, Sequence[Value]], known_by: Callable[[Sequence[Value]], Hashable]
+) -> dict[Hashable, int]:
+    """The lines that `known_by` tells from all others."""
+    names = {line: known_by(held) for line, held in typed.items()}
     shared = Counter(names.values())
     return {name: line for line, name in names.items() if name and shared[name] == 1}
 
