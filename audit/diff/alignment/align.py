@@ -14,6 +14,7 @@ from audit.diff.alignment.layout import Alignment, SheetPair
 from audit.diff.alignment.likeness import Likeness, Sighting, sightings
 from audit.diff.alignment.lines import Lines, runs
 from audit.diff.alignment.match_lines import match_lines, match_names
+from audit.tables.labels import name_key
 from audit.workbook.model import Workbook
 
 _RENAMED = 0.3
@@ -109,7 +110,8 @@ def _stayed(old: Contents, new: Contents) -> bool:
     changed = unshared.union(
         at for at, value in old.constants.items() if not same_value(value, new.constants.get(at))
     )
-    left, came = ({side.mark_of(at) for at in changed if at in side.filled} for side in (old, new))
+    marks = ([side.mark_of(at) for at in changed if at in side.filled] for side in (old, new))
+    left, came = ({name_key(each) if isinstance(each, str) else each for each in own} for own in marks)
     return left.isdisjoint(came)
 
 
