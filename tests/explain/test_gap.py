@@ -152,7 +152,7 @@ RANDOM_GAPS = {
 def test_under_one_in_a_hundred_random_gaps_get_an_explanation(years):
     random = np.random.default_rng(years)
     axes = {"year": YEARS[:years], "sex": AXES["sex"], "age_group": AGES}
-    trials, offered = 70, 0
+    trials, offered = 100, 0
     for make in RANDOM_GAPS.values():
         for seed in range(trials):
             x = people(seed).sum(axis=1)[:years].round()
