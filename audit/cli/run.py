@@ -3,11 +3,14 @@
 import os
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
 from audit.cli.common import MappingOption, OutOption, out_folder, say, show_report, working
+
+if TYPE_CHECKING:
+    from audit.results.findings import Severity
 
 
 class FailOn(StrEnum):
@@ -71,7 +74,6 @@ def run(
 ) -> None:
     """Audit workbooks: recalculate them, repeat the method, and compare with published figures."""
     from audit.pipeline.run import run as audit
-    from audit.results.findings import SEVERITIES
 
     with working("Auditing") as progress:
         report = audit(
@@ -98,7 +100,7 @@ def run(
         say(f"Error: {problem}", error=True)
     if report.unusable:
         raise typer.Exit(2)
-    raise typer.Exit(int(any(report.fails(severity) for severity in SEVERITIES if severity == fail_on)))
+    raise typer.Exit(int(fail_on is not FailOn.never and report.fails(cast("Severity", fail_on.value))))
 
 
 def demo(

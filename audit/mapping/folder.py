@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from audit.errors import InputError
 from audit.files import StrPath
 from audit.mapping.folder_rates import RateReader, area_matches, require_sexes
@@ -19,6 +17,7 @@ from audit.tables.align import (
     even_age_groups,
     regroup_ages,
     require_figures,
+    sizes_by,
     sum_of_the_others,
     with_dimension,
     without_groupings,
@@ -150,11 +149,11 @@ def _base_population(tables: FolderTables, mapping: MappingFile) -> tuple[Table,
 
 def _wholes(table: Table, mapping: MappingFile) -> set[str | None]:
     """The labels for all the areas together. A county that has its state's name is too small to be one."""
-    sizes = np.nansum(np.moveaxis(table.values, table.dims.index(AREA), 0), axis=(1, 2))
+    sizes = sizes_by(table, AREA)
     named = {
         area
-        for area, size in zip(table.axes[AREA], sizes, strict=True)
-        if name_key(area) in mapping.areas.whole_keys and size > _NEARLY_HALF * sizes.sum()
+        for area, size in sizes.items()
+        if name_key(area) in mapping.areas.whole_keys and size > _NEARLY_HALF * sum(sizes.values())
     }
     return {TOTAL, sum_of_the_others(table), *named}
 

@@ -46,18 +46,19 @@ def check_figures(
         with attempt("The migration rates", outcome):
             outcome.add(check_migration_workbook(projection))
         return result
-    replication = None
+    replication = laid_out = None
     if projection.mapping.purpose == "projection":
         with attempt("The steps of the method", outcome):
-            replication = result.replication = replicate(projection)
+            replication = laid_out = result.replication = replicate(projection)
             outcome.add(check_replication(projection, replication))
             totals = {year: float(table.values.sum()) for year, table in replication.populations.items()}
             result.replicated = {year: total for year, total in totals.items() if np.isfinite(total)}
     else:
         with attempt("The totals against their parts", outcome):
-            outcome.add(check_sums(replicate(projection)))
+            laid_out = replicate(projection)  # Its figures only: a book of results has no steps.
+            outcome.add(check_sums(laid_out))
     with attempt("The plausibility of the figures", outcome):
-        outcome.add(check_plausibility(projection, replication))
+        outcome.add(check_plausibility(projection, laid_out))
     if evidence is None:
         return result
     if evidence.sources:

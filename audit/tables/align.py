@@ -82,6 +82,12 @@ def under_areas(table: Table, areas: Sequence[str], codes: Mapping[str, str] | N
     return replace(table, axes={**table.axes, AREA: tuple(matches.get(x, x) for x in table.axes[AREA])})
 
 
+def sizes_by(table: Table, dim: str) -> dict[str, float]:
+    """The sum of all the figures under each label."""
+    figures = np.nan_to_num(table.reindex({dim: table.axes[dim]}).values)
+    return dict(zip(table.axes[dim], figures.reshape(len(figures), -1).sum(axis=1).tolist(), strict=True))
+
+
 def sum_of_the_others(table: Table, dim: str = AREA, least: int = 3) -> str | None:
     """The area whose counts are those of all the others together, as a state's are under its own name.
 

@@ -1,8 +1,9 @@
 """Dates as Excel holds them: serial numbers, told from other numbers only by their format."""
 
 import re
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
+DAY_ZERO = date(1899, 12, 30)
 DAYS_TO_1904 = 1462
 _BUILT_IN = {*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)}
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|General|E[+-]', re.IGNORECASE)

@@ -8,7 +8,7 @@ from audit.checks.formulas.departures import WRONG_ANCHOR
 from audit.checks.formulas.faults import Fault
 from audit.checks.formulas.layout import overlap
 from audit.checks.formulas.meaning import arguments, tokens, with_ref
-from audit.checks.formulas.pattern import along, totals_its_line
+from audit.checks.formulas.pattern import along, totals_its_line, with_edges
 from audit.checks.formulas.setting import SHORT_RUN, TOTAL_LABEL, names_a_base
 from audit.checks.formulas.survey import Read, Survey
 from audit.workbook.address import Box, a1
@@ -122,8 +122,7 @@ def _slipped_range(survey: Survey, read: Read, across: bool) -> Fault | None:
     last_line = first._replace(left=stop) if across else first._replace(top=stop)
     if read.source is read.home and start - box[across] in (0, 1) and not layout.filled(last_line):
         return None  # from its own line to far past the end: all that is still to come
-    ends = Edge(start, True), Edge(stop, True)
-    fixed = ref._replace(left=ends[0], right=ends[1]) if across else ref._replace(top=ends[0], bottom=ends[1])
+    fixed = with_edges(ref, across, Edge(start, True), Edge(stop, True))
     says = (
         f"reads {ref.prefix}{last}. The range has slid off {ref.prefix}{first}, which only the first of "
         "these formulas reads in full."

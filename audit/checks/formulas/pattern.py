@@ -77,6 +77,11 @@ def along(ref: Ref, across: bool) -> tuple[Edge | None, Edge | None]:
     return (ref.left, ref.right) if across else (ref.top, ref.bottom)
 
 
+def with_edges(ref: Ref, across: bool, first: Edge | None, last: Edge | None) -> Ref:
+    """The reference with other edges in the direction of a line."""
+    return ref._replace(left=first, right=last) if across else ref._replace(top=first, bottom=last)
+
+
 def totals_its_line(content: Content, across: bool) -> bool:
     """Whether a formula sums up cells of its own row (`across`) or column."""
     if not isinstance(content, Formula) or not content.refs:

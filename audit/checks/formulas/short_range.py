@@ -168,9 +168,7 @@ def _stands_apart(survey: Survey, total: Total, place: int) -> bool:
         return True
     if total.stop - total.start < LONG_RUN or not label or _same_wording(survey, total, label):
         return False
-    added = sum(
-        survey.number(sheet, at) or 0.0 for at in sheet.used_in(total.stretch(total.start, total.stop))
-    )
+    added = survey.amount_in(sheet, total.stretch(total.start, total.stop))
     return (survey.number(sheet, total.cell(place)) or 0.0) > 0.9 * added > 0 and not _is_age(
         survey, total, place
     )

@@ -9,6 +9,7 @@ from audit.checks.formulas.departures import SHORT_RANGE
 from audit.checks.formulas.faults import Fault
 from audit.checks.formulas.layout import overlap, swept, transposed
 from audit.checks.formulas.meaning import as_sum, from_tokens, tokens, unwrapped, with_ref
+from audit.checks.formulas.pattern import along, with_edges
 from audit.checks.formulas.survey import Survey
 from audit.tables.labels import parse_age
 from audit.words import listing, number
@@ -36,7 +37,7 @@ def short_summary(survey: Survey, sheet: Sheet, box: Box, formula: Formula) -> F
 
 
 def _stops_short(survey: Survey, sheet: Sheet, box: Box, formula: Formula, refs: list[Ref]) -> Fault | None:
-    position, expected, says = box[:2], formula, ""
+    position, expected, short = box[:2], formula, []
     for ref in (ref for ref in refs if ref.is_range):
         sources, read = survey.book.sheets_of(ref, sheet), ref.box(*position)
         if (
@@ -52,15 +53,15 @@ def _stops_short(survey: Survey, sheet: Sheet, box: Box, formula: Formula, refs:
             longer = _longer(ref, len(lost), across)
             start = {"left": read.right + 1} if across else {"top": read.bottom + 1}
             rest = longer.box(*position)._replace(**start)
-            amount = sum(survey.number(sources[0], at) or 0.0 for at in sources[0].used_in(rest))
+            amount = survey.amount_in(sources[0], rest)
             if amount and not _summed_apart(survey, sheet, sources[0], read, rest):
                 expected = with_ref(expected, ref, longer)
                 names = listing(lost, 4)
-                says += f" and {ref.prefix}{read}, which leaves out {names}, worth {number(amount)}"
+                short.append(f"{ref.prefix}{read}, which leaves out {names}, worth {number(amount)}")
                 break
-    if not says:
+    if not short:
         return None
-    says = f"is labelled as a whole, but adds {says.removeprefix(' and ')}."
+    says = f"is labelled as a whole, but adds {' and '.join(short)}."
     return Fault(SHORT_RANGE, sheet, box, position, says, "warning", expected)
 
 
@@ -114,10 +115,9 @@ def _summed_apart(survey: Survey, home: Sheet, source: Sheet, read: Box, rest: B
 
 
 def _longer(ref: Ref, more: int, across: bool) -> Ref:
-    end = ref.right if across else ref.bottom
-    assert end
-    moved = Edge(end[0] + more, end.fixed)
-    return ref._replace(right=moved) if across else ref._replace(bottom=moved)
+    first, last = along(ref, across)
+    assert last
+    return with_edges(ref, across, first, Edge(last.at + more, last.fixed))
 
 
 def _lacks_a_sheet(survey: Survey, sheet: Sheet, box: Box, formula: Formula, refs: list[Ref]) -> Fault | None:

@@ -88,6 +88,10 @@ class Survey:
         value = sheet.values.get(position)
         return value if isinstance(value, float) else None
 
+    def amount_in(self, sheet: Sheet, box: Box) -> float:
+        """The sum of its numbers."""
+        return sum(self.number(sheet, at) or 0.0 for at in sheet.used_in(box))
+
     def has_figures(self, sheet: Sheet, box: Box) -> bool:
         """Whether any cell holds a number, or a formula that does not give text."""
         for block in self.layouts[sheet].within(box):

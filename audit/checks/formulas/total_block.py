@@ -5,12 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from audit.checks.formulas.layout import Layout
-from audit.checks.formulas.meaning import (
-    aggregated_range,
-    unwrapped,
-    with_ref,
-)
-from audit.checks.formulas.pattern import along
+from audit.checks.formulas.meaning import aggregated_range, unwrapped, with_ref
+from audit.checks.formulas.pattern import along, with_edges
 from audit.workbook.address import Box, Position
 from audit.workbook.formula import Edge, Formula, Ref
 
@@ -46,12 +42,7 @@ class Total(NamedTuple):
             Edge(place if edge and edge.fixed else place - self.at, bool(edge and edge.fixed))
             for edge, place in zip(along(self.ref, self.across), (start, stop), strict=True)
         )
-        ref = (
-            self.ref._replace(left=first, right=last)
-            if self.across
-            else self.ref._replace(top=first, bottom=last)
-        )
-        return with_ref(self.formula, self.ref, ref)
+        return with_ref(self.formula, self.ref, with_edges(self.ref, self.across, first, last))
 
 
 def as_total(layout: Layout, box: Box, formula: Formula) -> Total | None:

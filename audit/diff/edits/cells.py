@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import timedelta
 from difflib import SequenceMatcher
 
 from audit.diff.alignment.content import REFERENCE, Contents, words
@@ -15,6 +15,7 @@ from audit.diff.edits.edit import Edit, Kind, as_entry, entries_apart
 from audit.diff.edits.grouping import Group, grouped
 from audit.words import listing
 from audit.workbook.address import Box, Cell, Position
+from audit.workbook.dates import DAY_ZERO, DAYS_TO_1904
 from audit.workbook.formula import Formula, Ref
 from audit.workbook.model import Value, Workbook
 
@@ -102,7 +103,7 @@ def _day(book: Workbook, sheet: Contents, at: Position | None) -> str | None:
     serial = sheet.constants.get(at) if at and at in sheet.sheet.dates else None
     if not isinstance(serial, float) or not _FIRST_SERIAL <= serial <= _LAST_SERIAL:
         return None
-    return str(date(1899, 12, 30) + timedelta(days=int(serial) + 1462 * book.date_1904))
+    return str(DAY_ZERO + timedelta(days=int(serial) + DAYS_TO_1904 * book.date_1904))
 
 
 def _rewritten(follower: Follower, pair: SheetPair, cell: Difference) -> str | None:

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from audit.mapping.locate.ladders import Ladder
 from audit.mapping.patterns import tokens
 from audit.tables.labels import is_total
+from audit.workbook.dates import DAY_ZERO
 from audit.workbook.model import Value
 
 if TYPE_CHECKING:
     from audit.mapping.locate.page import Page
 
-_DAY_ZERO, _LAST_DAY = date(1899, 12, 30), 146_000
+_LAST_DAY = 146_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,7 @@ class Panel:
         for row in self.head:
             value = self.page.values.get((row, column))
             if (day := self.page.days.get((row, column), 0)) and 0 < day < _LAST_DAY:
-                lines.append(str((_DAY_ZERO + timedelta(day)).year))
+                lines.append(str((DAY_ZERO + timedelta(day)).year))
             elif isinstance(value, str | float) and str(value).strip():
                 lines.append(value.strip() if isinstance(value, str) else f"{value:.10g}")
             elif lines or (self.heading_row and row < self.heading_row - 2):

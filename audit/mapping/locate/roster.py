@@ -18,8 +18,6 @@ from audit.tables.labels import is_plain_total, is_total, name_key
 WHOLE = ""
 """Stands for all the areas together."""
 _MOST_MISSPELT = 20
-Columns = Mapping[str, tuple[Panel, int]]
-"""By heading, a table that has it and the column there."""
 
 
 class Roster:
@@ -137,20 +135,24 @@ class Roster:
             self._by_text[text] = area
             unknown.remove(text)
         with_word = [text for text in unknown if self._suffix.fullmatch(text.partition(",")[0])]
-        columns = {text: usual[text] for text in unknown}
-        by_whole = self._parts_of_whole(columns, with_word, *headers[0])
+        areas = [text for text in unknown if not _sums_across(*usual[text])]
+        size = _sizes(*headers[0])
+        largest = max((text for text in size if not self.read(text)), key=size.__getitem__, default="")
+        by_whole = self._parts_of_whole(largest, areas, with_word, size)
         if by_whole is not None:
             return by_whole
-        return with_word if len(known) > len(unknown) else self._without_sums(columns, with_word, *headers[0])
+        if len(known) > len(unknown):
+            return with_word
+        # Leave out columns whose formulas add up others, and helper columns where names show them up.
+        if largest in unknown and largest not in areas:
+            self._by_text[largest] = WHOLE
+        return [text for text in with_word if text in areas] if 2 * len(with_word) >= len(areas) else areas
 
     def _parts_of_whole(
-        self, unknown: Columns, with_word: list[str], panel: Panel, header: dict[int, str]
+        self, largest: str, areas: list[str], with_word: list[str], size: Mapping[str, float]
     ) -> list[str] | None:
-        """Where an unknown heading is the sum of the other columns, the unknown ones among those."""
-        size = _sizes(panel, header)
-        areas = [text for text, place in unknown.items() if not _sums_across(*place)]
+        """Where `largest`, an unknown heading, is the sum of the other columns: the unknown ones of them."""
         known = sum(total for text, total in size.items() if self.read(text))
-        largest = self._largest_unknown(size)
         for group in (with_word if 2 * len(with_word) >= len(areas) else areas, areas):
             parts = [text for text in group if text != largest and text in areas]
             total = known + sum(size.get(text, 0.0) for text in parts)
@@ -158,19 +160,6 @@ class Roster:
                 self._by_text[largest] = WHOLE
                 return parts
         return None
-
-    def _without_sums(
-        self, unknown: Columns, with_word: list[str], panel: Panel, header: dict[int, str]
-    ) -> list[str]:
-        """Leave out columns whose formulas add up others, and helper columns where names show them up."""
-        areas = [text for text, place in unknown.items() if not _sums_across(*place)]
-        largest = self._largest_unknown(_sizes(panel, header))
-        if largest in unknown and largest not in areas:
-            self._by_text[largest] = WHOLE
-        return [text for text in with_word if text in areas] if 2 * len(with_word) >= len(areas) else areas
-
-    def _largest_unknown(self, size: Mapping[str, float]) -> str:
-        return max((text for text in size if not self.read(text)), key=size.__getitem__, default="")
 
     def _learn_namesake(self, panel: Panel) -> None:
         """A state and one of its counties may have the same name, as in Utah."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from audit.tables.align import sum_of_the_others
+from audit.tables.align import sizes_by, sum_of_the_others
 from audit.tables.combine import merge
 from audit.tables.labels import is_total
 from audit.tables.printed.subjects import is_county, is_region, is_subtotal
@@ -36,7 +36,7 @@ def _with_whole_named(table: Table, dim: str) -> Table:
     labels, spelled = table.axes[dim], table.spellings.get(dim, {})
     if TOTAL in labels or not spelled:
         return table
-    size = _sizes(table, dim)
+    size = sizes_by(table, dim)
     label = max(labels, key=size.__getitem__)
     others = [x for x in labels if x != label and (dim == REGION or not is_subtotal(x))]
     if len(labels) == 1:
@@ -56,7 +56,7 @@ def _unmarked_regions(table: Table) -> list[str]:
     """Rows such as `North` are known by making up the total a second time."""
     if TOTAL not in table.axes.get(AREA, ()):
         return []
-    size = _sizes(table, AREA)
+    size = sizes_by(table, AREA)
     whole = size.pop(TOTAL)
     slack = table.rounding * table.values.size
     if len(size) < 4 or abs(sum(size.values()) - 2 * whole) > slack:
@@ -76,12 +76,6 @@ def _unmarked_regions(table: Table) -> list[str]:
         if abs(rest) <= slack:
             return [x for x in size if x in regions]
     return []
-
-
-def _sizes(table: Table, dim: str) -> dict[str, float]:
-    """The sum of all the figures under each label."""
-    figures = np.nan_to_num(table.reindex({dim: table.axes[dim]}).values)
-    return dict(zip(table.axes[dim], figures.reshape(len(figures), -1).sum(axis=1).tolist(), strict=True))
 
 
 def _from_order(labels: list[str], regions: list[str]) -> Membership:
